@@ -1,0 +1,1 @@
+"""Estimators: tables in, estimates out. They know nothing of the simulation."""

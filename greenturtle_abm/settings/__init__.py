@@ -1,0 +1,19 @@
+"""Settings files of every kind: finding them, reading their TOML, and checking them against a schema."""
+
+from .catalog import SHELVES, entries, locate
+from .files import read_settings
+from .keys import flatten, with_values
+from .schema import Settings, Share, Span, validate
+
+__all__ = [
+    "SHELVES",
+    "Settings",
+    "Share",
+    "Span",
+    "entries",
+    "flatten",
+    "locate",
+    "read_settings",
+    "validate",
+    "with_values",
+]

@@ -1,0 +1,66 @@
+"""Dotted keys such as `survival.adult`, which address one value inside nested settings."""
+
+import copy
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import InputError, suggest
+
+# A table with one of these keys is a whole choice: merging it into another choice would mix their settings.
+CHOOSING_KEYS = {"distribution", "curve", "kind"}
+
+
+def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Turn `{"survival": {"adult": 0.9}}` into `{"survival.adult": 0.9}`."""
+    flat: dict[str, Any] = {}
+    for key, value in nested.items():
+        if isinstance(value, Mapping) and value and not CHOOSING_KEYS & value.keys():
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def with_values(settings: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of the settings with these values put in. An item of a list goes by its `name` or position."""
+    changed = copy.deepcopy(dict(settings))
+    for key, value in flatten(values).items():
+        *route, last = (part.strip('"') for part in key.split("."))
+        holder: Any = changed
+        for depth, part in enumerate(route):
+            holder = (
+                holder[_position(holder, part, key)]
+                if isinstance(holder, list)
+                else holder.setdefault(part, {})
+            )
+            if not isinstance(holder, dict | list):
+                whole = ".".join(route[: depth + 1])
+                raise InputError(f"unknown key `{key}`; `{whole}` is a single value, so set that")
+        holder[_position(holder, last, key) if isinstance(holder, list) else last] = copy.deepcopy(value)
+    return changed
+
+
+def _position(items: list[Any], part: str, key: str) -> int:
+    names = {str(position): position for position in range(len(items))}
+    names |= {
+        str(item.get("name", item.get("kind"))): position
+        for position, item in enumerate(items)
+        if isinstance(item, dict)
+    }
+    if part not in names:
+        raise InputError(f"unknown item `{part}` in the key `{key}`; {suggest(part, names)}")
+    return names[part]
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """Read `KEY=VALUE`, where the value is written as in TOML or is a bare word."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals and value):
+        raise InputError(f"--set: found `{text}`; expected KEY=VALUE, such as survival.adult=0.9")
+    for spelling in value, f"0{value}":  # TOML has no `.9`, but people type it
+        try:
+            return key, tomllib.loads(f"value = {spelling}")["value"]
+        except tomllib.TOMLDecodeError:
+            continue
+    return key, value

@@ -33,7 +33,7 @@ def panels(
 
 
 def plain(text: object) -> str:
-    """A user's text as a label: matplotlib reads `$…$` as mathematics and hides labels that start with `_`."""
+    """A user's text as a label: matplotlib reads `$…$` as mathematics and hides a label such as `_a`."""
     label = str(text).replace("$", r"\$")
     return f" {label}" if label.startswith("_") else label
 

@@ -75,7 +75,7 @@ Schema = TypeVar("Schema", bound=BaseModel)
 
 
 def validate(schema: type[Schema], table: Mapping[str, Any], source: object) -> Schema:
-    """Check a table against a schema. The error names the source, the key, the value and what was expected."""
+    """Check a table against a schema. An error names the source, the key, the value and the expectation."""
     try:
         return schema.model_validate(table)
     except ValidationError as errors:

@@ -1,0 +1,71 @@
+"""What the readers return. Each result says in `notes` how its file was read."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reading:
+    name: str = "the table"  # of the file, for messages
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Counts(Reading):
+    """Counts by beach and year, month or night.
+
+    `table` has `beach`, `year`, then `month` or `date` if the counts are that fine, and `count`: NaN where
+    nobody counted, 0 where they found none. Beaches are in the file's order, and each is in order of time.
+    Yearly counts have a row for every beach and year from the first to the last, and a season written
+    "2017/18" is 2017. Beside a month or a date, `year` is the calendar's, and rows may be absent.
+    """
+
+    table: pd.DataFrame
+    resolution: Literal["year", "month", "night"]
+    unit: Literal["nests", "nesters", "count"] = "count"  # as far as the column's name tells
+    empty_beaches: tuple[str, ...] = ()  # named in the file, but never counted; not in `table`
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Histories(Reading):
+    """Capture histories. A row stands for `frequency` animals."""
+
+    seen: np.ndarray  # bool, rows × occasions
+    frequency: np.ndarray  # int, above 0
+    lost: np.ndarray  # bool: not released after the last capture
+    group: np.ndarray  # int, a position in `groups`
+    groups: tuple[str, ...]
+    occasions: tuple[str, ...]
+    intervals: np.ndarray  # from each occasion to the next; 0 within a season, as in MARK
+    surveyed: np.ndarray  # bool: False on an occasion without effort
+    covariates: dict[str, np.ndarray] = field(default_factory=dict)  # a float for each row
+    seasons: np.ndarray | None = None  # the year of each occasion, where it is known
+    effort: np.ndarray | None = None  # from a dated log: the days with a record, on each occasion
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MArray(Reading):
+    """Of the animals `released` on occasion i, `recaptured[i, j]` were next seen on occasion j + 1."""
+
+    released: np.ndarray  # int, one fewer than the occasions
+    recaptured: np.ndarray  # int, square, 0 below the diagonal
+    occasions: tuple[str, ...]
+    intervals: np.ndarray
+    surveyed: np.ndarray
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Encounters(Reading):
+    """A tagging log: a row for each animal and day, in order of time.
+
+    `table` has `turtle` (her first tag), `season` (the year in which it began) and `group`; and, where the
+    file gives them, `date`, `beach`, `length` (NaN if not measured), `new` and `nested` (both bool).
+    """
+
+    table: pd.DataFrame
+    season_start: int = 1  # the month
+    effort: pd.DataFrame | None = None  # `season` and `date` of each day with any record, even one set aside

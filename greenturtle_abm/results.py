@@ -1,9 +1,16 @@
-"""A folder of results: tidy tables, a report, and the `run.json` that says how they were made."""
+"""A folder of results: tidy tables, a report, and the `run.json` that says how they were made.
 
+`run.json` also lists the files that we wrote there. Only those are ever replaced or removed.
+"""
+
+import functools
+import itertools
 import json
 import platform
-from collections.abc import Iterator, Mapping
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,23 +22,229 @@ from .errors import InputError
 
 FORMAT = 1
 RECORD = "run.json"
+BLOCKS = "blocks"
+_FREE = dict.fromkeys(("replicates", "title", "description"))  # these change no stored run
+_ADVICE = "choose another --out, or pass --overwrite to replace it"
+
+Upgrade = Callable[[dict[str, Any]], Mapping[str, Any]]
+"""Turns the settings that an earlier version stored into those that this version would store."""
+
+
+@dataclass
+class _Claim:
+    record: dict[str, Any]
+    list_lost: bool  # the user asked to overwrite a folder whose run.json no longer says which files are ours
+
+
+_claims: dict[Path, _Claim] = {}
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """The contents of a `run.json`, or of the one in a folder."""
+    path = path / RECORD if path.is_dir() else path
+    try:
+        record = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+    number = record.get("format") if isinstance(record, dict) else None
+    if isinstance(number, int) and number > FORMAT:
+        raise InputError(
+            f"{path} has format {number}, from a newer greenturtle-abm; this version reads format {FORMAT}"
+        )
+    shapes = {"format": int, "command": str, "settings": dict, "versions": dict, "files": list}
+    if number is not None:
+        record = {"versions": {}, "files": []} | record
+    if number is None or not all(isinstance(record.get(key), shape) for key, shape in shapes.items()):
+        raise InputError(f"{path} is not a record of a run: expected `format`, `command` and `settings`")
+    return dict(record)
+
+
+def is_record(path: Path) -> bool:
+    """Whether a path that the user gave in place of settings means an earlier run."""
+    return path.suffix.lower() == ".json" or (path / RECORD).is_file()
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("mesa", "numpy", "scipy", "pandas")}
+    return {"greenturtle-abm": __version__, "python": platform.python_version(), **libraries}
 
 
 def claim(folder: Path, command: str, settings: Mapping[str, Any], *, overwrite: bool = False) -> None:
-    """Make the folder ready for this run, and refuse one that holds the results of another."""
+    """Make the folder ready for results that are already in hand, and refuse one that holds another run."""
+    with writing(folder, command, settings, overwrite=overwrite):
+        pass
+
+
+@contextmanager
+def writing(
+    folder: Path,
+    command: str,
+    settings: Mapping[str, Any],
+    *,
+    overwrite: bool = False,
+    upgrade: Upgrade = dict,
+) -> Iterator[list[str]]:
+    """Claim the folder and keep other processes out of it. Yields warnings about resuming there.
+
+    The settings must be those of any earlier run in the folder, except that `replicates` may grow.
+    """
     record = json.loads(json.dumps({"format": FORMAT, "command": command, "settings": settings}))
-    if (folder / RECORD).exists() and not overwrite:
-        earlier = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        if any(earlier.get(key) != value for key, value in record.items()):
-            raise InputError(f"{folder} holds a different run; choose another --out, or pass --overwrite")
-    libraries = {name: version(name) for name in ("mesa", "numpy", "scipy", "pandas")}
-    record["versions"] = {"greenturtle-abm": __version__, "python": platform.python_version(), **libraries}
+    with _locked(folder):
+        earlier = _earlier(folder, overwrite)
+        conflict = earlier and _conflict(earlier, record, upgrade)
+        if conflict and not overwrite:
+            raise InputError(f"{folder} holds a different run ({conflict}); {_ADVICE}")
+        list_lost = earlier is None and (folder / RECORD).exists()
+        kept = earlier or {}
+        # A command with --overwrite that was interrupted goes on, like any other.
+        if overwrite and (conflict or kept.get("finished", True)):
+            _clear(folder, [BLOCKS] if list_lost else kept.get("files", []))
+            kept = {}
+        record |= {"versions": versions(), "finished": False, "files": kept.get("files", [])}
+        if not list_lost:
+            _refuse_strangers(folder, ["report.html"], record["files"])
+        _claims[folder.resolve()] = _Claim(record, list_lost)
+        _save(folder, record)
+        yield _version_warnings(folder, kept)
+        record["finished"] = True
+        _save(folder, record)
+
+
+def default_folder(name: str, command: str, settings: Mapping[str, Any], *, upgrade: Upgrade = dict) -> Path:
+    """The folder under `results/` that holds this run already, or else the first free one."""
+    record = json.loads(json.dumps({"command": command, "settings": settings}))
+    for number in itertools.count(1):
+        folder = Path("results", name if number == 1 else f"{name}-{number}")
+        try:
+            if not folder.exists() or not _conflict(read_record(folder), record, upgrade):
+                break
+        except InputError:
+            continue
+    return folder
+
+
+def reserve(folder: Path, *names: str) -> None:
+    """List these files of a claimed folder as ours, unless the user has put one of that name there."""
+    held = _claims.get(folder.resolve())
+    if held is None or not (folder / RECORD).exists() or set(names) <= set(held.record["files"]):
+        return
+    if not held.list_lost:
+        _refuse_strangers(folder, names, held.record["files"])
+    held.record["files"] = sorted({*held.record["files"], *names})
+    _save(folder, held.record)
+
+
+def annotate(folder: Path, **facts: Any) -> None:
+    """Add to the `run.json` of a claimed folder."""
+    record = _claims[folder.resolve()].record
+    record |= facts
+    _save(folder, record)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The operating system frees this lock when its holder dies, so a killed run leaves none behind."""
+    from filelock import FileLock, Timeout  # slow to import, and most commands write no folder
+
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{folder} is being written by another process; wait for it to end, or choose another --out"
+        ) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror or error}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _earlier(folder: Path, overwrite: bool) -> dict[str, Any] | None:
+    if not (folder / RECORD).exists():
+        return None
+    try:
+        return read_record(folder)
+    except InputError as error:
+        if overwrite:
+            return None
+        raise InputError(f"{error}; {_ADVICE}") from None
+
+
+def _conflict(earlier: Mapping[str, Any], record: Mapping[str, Any], upgrade: Upgrade) -> str | None:
+    """Why this run cannot go on from the earlier one, if it cannot."""
+    if earlier["command"] != record["command"]:
+        return f"it was made by `{earlier['command']}`"
+    old, new = earlier["settings"], record["settings"]
+    if _difference(old | _FREE, new | _FREE):
+        try:
+            old = json.loads(json.dumps(upgrade(old)))
+        except InputError:
+            return "its settings are not valid"
+    if difference := _difference(old | _FREE, new | _FREE):
+        return difference
+    had, wanted = old.get("replicates"), new.get("replicates")
+    if earlier.get("finished") and isinstance(had, int) and isinstance(wanted, int) and wanted < had:
+        return f"it has {had} replicates, and {wanted} were asked for"
+    return None
+
+
+def _difference(old: Any, new: Any, key: str = "") -> str | None:
+    """The first setting that differs, in words."""
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        old, new = dict(enumerate(old)), dict(enumerate(new))
+    if isinstance(old, dict) and isinstance(new, dict):
+        found = (_difference(old.get(part), new.get(part), f"{key}.{part}") for part in old | new)
+        return next(filter(None, found), None)
+    if old == new or (old != old and new != new):
+        return None
+    there, here = ("not set" if value is None else json.dumps(value)[:70] for value in (old, new))
+    return f"`{key[1:]}` is {there} there and {here} here"
+
+
+def _version_warnings(folder: Path, earlier: Mapping[str, Any]) -> list[str]:
+    begun = earlier.get("versions", {})
+    changed = [f"{name} {begun[name]}" for name, now in versions().items() if begun.get(name, now) != now]
+    if not changed or BLOCKS not in earlier["files"]:
+        return []
+    return [f"The runs already in {folder} were made with {', '.join(changed)}; --overwrite makes them anew."]
+
+
+def _refuse_strangers(folder: Path, names: Iterable[str], ours: list[str]) -> None:
+    for name in names:
+        if name not in ours and (folder / name).exists():
+            raise InputError(
+                f"{folder / name} is not from an earlier run, and would be replaced; "
+                "move it, or choose another --out"
+            )
+
+
+def _clear(folder: Path, ours: list[str]) -> None:
+    # Going through the folder, not the list, keeps a damaged list from reaching anything outside it.
+    for path in folder.iterdir():
+        try:
+            if path.name in ours and path.name == BLOCKS:
+                shutil.rmtree(path)
+            elif path.name in ours:
+                path.unlink()
+        except OSError as error:
+            raise InputError(f"{path}: cannot be removed: {error.strerror or error}") from None
+
+
+def _save(folder: Path, record: Mapping[str, Any]) -> None:
     write_text(folder / RECORD, json.dumps(record, indent=1))
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` once it is whole, so no reader meets half a file."""
+    if path.name != RECORD:
+        reserve(path.parent, path.name)
     scratch = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -49,6 +262,22 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    write_chunks(path, [table])
+
+
+def write_chunks(path: Path, chunks: Iterable[pd.DataFrame]) -> None:
+    """Write a table that may be too long to hold in memory. Its first chunk sets the columns."""
+    columns = None
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        for chunk in chunks:
+            if columns is None:
+                columns = chunk.columns
+                file.write(as_csv(chunk))
+            else:
+                file.write(as_csv(chunk.reindex(columns=columns), header=False))
+
+
 def as_csv(table: pd.DataFrame, *, header: bool = True) -> str:
     """The table as CSV in which no text can act as a spreadsheet formula."""
     safe = table.copy()
@@ -57,8 +286,22 @@ def as_csv(table: pd.DataFrame, *, header: bool = True) -> str:
     return str(safe.rename(columns=_as_text).to_csv(index=False, header=header, lineterminator="\n"))
 
 
-def write_table(path: Path, table: pd.DataFrame) -> None:
-    write_text(path, as_csv(table))
+def read_chunks(path: Path) -> Iterator[pd.DataFrame]:
+    """A table that we wrote, in pieces, with its text as it was before `as_csv`."""
+    try:
+        with pd.read_csv(
+            path, chunksize=100_000, low_memory=False, keep_default_na=False, na_values=[""]
+        ) as chunks:
+            for chunk in chunks:
+                for name in chunk.select_dtypes(exclude=["number", "bool"]):
+                    chunk[name] = chunk[name].map(_from_text)
+                yield chunk.rename(columns=_from_text)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _from_text(value: Any) -> Any:
+    return value[1:] if isinstance(value, str) and value[1:] and _as_text(value[1:]) == value else value
 
 
 def _as_text(value: Any) -> Any:

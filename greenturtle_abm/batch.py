@@ -1,0 +1,170 @@
+"""An experiment from its settings to its folder of tables and its report."""
+
+import dataclasses
+import functools
+import importlib
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import results
+from .errors import InputError
+from .experiments.experiment import Experiment, Model, Outcome
+from .experiments.identity import identify
+from .experiments.kinds import OWN_CODE, Source, earlier_run, load_experiment
+from .experiments.runner import Progress, Runner
+from .experiments.store import Chunks
+
+if TYPE_CHECKING:
+    from .reports.document import Report
+
+# A kind of experiment, and the module in `reports` whose `report(experiment, outcome)` describes it.
+REPORTS = {
+    "factorial": "factorial",
+    "mose": "mose",
+    "run": "run",
+    "one-at-a-time": "sensitivity",
+    "running-cv": "sensitivity",
+    "sobol": "sensitivity",
+}
+
+
+def run_experiment(
+    experiment: Source,
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    values: Mapping[str, Any] | None = None,
+    model: Model | None = None,
+    measures: Sequence[Callable[..., Any]] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Outcome:
+    """Run an experiment: a name from the catalogue, a TOML file, a `run.json`, or a dictionary of settings.
+
+    `values` changes settings by their dotted keys. `model` and `measures` bring in your own classes and
+    estimators. With `out`, the tables and the report are written there, and an interrupted call goes on from
+    where it stopped. `progress` is called with the runs done and the runs in all.
+    """
+    batch = Batch.prepare(
+        experiment, replicates=replicates, seed=seed, values=values, model=model, measures=measures
+    )
+    folder = None if out is None else Path(out)
+    runner = Runner(folder=folder, workers=workers, scheduler=scheduler, progress=progress)
+    return batch.run(runner, overwrite=overwrite)
+
+
+@dataclasses.dataclass(frozen=True)
+class Batch:
+    """A checked experiment with the user's own code, ready to run."""
+
+    experiment: Experiment
+    model: Model | None
+    settings: dict[str, Any]
+    """What `run.json` holds."""
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def prepare(
+        cls,
+        source: Source,
+        *,
+        replicates: int | None = None,
+        seed: int | None = None,
+        values: Mapping[str, Any] | None = None,
+        model: Model | None = None,
+        measures: Sequence[Callable[..., Any]] = (),
+    ) -> "Batch":
+        given = {
+            key: value for key, value in (("replicates", replicates), ("seed", seed)) if value is not None
+        }
+        experiment = load_experiment(source, {**(values or {}), **given})
+        if model is not None and not experiment.uses_model:
+            raise InputError(
+                f"an experiment of the kind `{experiment.kind}` runs no agents, so takes no model"
+            )
+        if measures:
+            experiment = experiment.with_measures(measures)
+        own = dict(
+            zip(OWN_CODE, (identify(model), ", ".join(map(str, map(identify, measures)))), strict=True)
+        )
+        own = {key: code for key, code in own.items() if code}
+        return cls(experiment, model, experiment.as_table() | own, _repeat_warnings(source, own))
+
+    def default_folder(self, name: str) -> Path:
+        return results.default_folder(name, self.experiment.command, self.settings, upgrade=_upgrade)
+
+    def run(self, runner: Runner, *, overwrite: bool = False) -> Outcome:
+        folder, command = runner.folder, self.experiment.command
+        if folder is None:
+            return self._outcome(runner, [])
+        with results.writing(folder, command, self.settings, overwrite=overwrite, upgrade=_upgrade) as notes:
+            results.reserve(folder, "summary.csv")
+            outcome = self._outcome(runner, notes)
+            for name, table in outcome.tables.items():
+                results.write_table(folder / f"{name}.csv", table)
+            for name, chunks in outcome.long_tables.items():
+                results.write_chunks(folder / f"{name}.csv", chunks)
+            results.write_text(folder / "report.html", report_of(self.experiment, outcome).html())
+            names = {"tables": list(outcome.tables), "long_tables": list(outcome.long_tables)}
+            results.annotate(folder, warnings=outcome.warnings, **names)
+        return outcome
+
+    def _outcome(self, runner: Runner, notes: list[str]) -> Outcome:
+        with closing(runner):
+            outcome = self.experiment.run(runner, self.model)
+        return dataclasses.replace(outcome, warnings=(*self.warnings, *notes, *outcome.warnings))
+
+
+def report_of(experiment: Experiment, outcome: Outcome) -> "Report":
+    module = importlib.import_module(f".reports.{REPORTS[experiment.kind]}", __package__)
+    return module.report(experiment, outcome)
+
+
+def open_results(folder: str | os.PathLike[str]) -> tuple[Experiment, Outcome]:
+    """The settings and the tables of a finished `run` or `batch`."""
+    folder = Path(folder)
+    folder = folder.parent if folder.is_file() else folder
+    record, experiment = results.read_record(folder / results.RECORD), load_experiment(folder)
+    if not record.get("finished"):
+        raise InputError(f"{folder} is not finished; give the command that began it again")
+    files = {path.stem: Chunks(functools.partial(results.read_chunks, path)) for path in folder.glob("*.csv")}
+    for name in ("summary", *record.get("tables", ())):
+        if name not in files:
+            raise InputError(f"{folder} has lost {name}.csv; give the command that made it again")
+    tables = {name: Outcome(tables={}, long_tables=files).table(name) for name in record.get("tables", ())}
+    long_tables = {name: files[name] for name in record.get("long_tables", ()) if name in files}
+    return experiment, Outcome(
+        tables=tables, long_tables=long_tables, warnings=tuple(record.get("warnings", ()))
+    )
+
+
+def _upgrade(settings: dict[str, Any]) -> dict[str, Any]:
+    return load_experiment(settings).as_table() | {key: settings[key] for key in OWN_CODE if key in settings}
+
+
+def _repeat_warnings(source: Source, own: Mapping[str, str | None]) -> tuple[str, ...]:
+    """A `run.json` names the user's code but never runs it, so to repeat it the code must be given again."""
+    record = earlier_run(source)
+    if record is None:
+        return ()
+    changed = []
+    for key, option in zip(OWN_CODE, ("--model", "--measure"), strict=True):
+        used = record["settings"].get(key)
+        if used and key not in own:
+            raise InputError(f"{source} was run with your own code, {used}; give it again with {option}")
+        changed += [used] if used and used != own[key] else []
+    made_with = record["versions"]
+    changed += [
+        f"{name} {made_with[name]}" for name in ("greenturtle-abm", "numpy") if _differs(made_with, name)
+    ]
+    return tuple(f"{source} was made with {what}, which has changed; results may differ." for what in changed)
+
+
+def _differs(versions: Mapping[str, str], name: str) -> bool:
+    return versions.get(name, results.versions()[name]) != results.versions()[name]

@@ -1,0 +1,1 @@
+"""Many runs: the runner, and one file for each kind of experiment."""

@@ -30,6 +30,7 @@ _SHARED: dict[str, dict[str, Any]] = {
 _COUNTS: dict[str, dict[str, Any]] = {
     "--month-column": _column("months"),
     "--count-column": _column("counts") | {"multiple": True},
+    "--add-repeats": {"is_flag": True, "default": None, "help": "Add up counts of one beach and time."},
     "--logarithms/--no-logarithms": {"default": None, "help": "Whether the file holds natural logs."},
 }
 _TAGS: dict[str, dict[str, Any]] = {

@@ -56,6 +56,7 @@ class MArray(Reading):
     occasions: tuple[str, ...]
     intervals: np.ndarray
     surveyed: np.ndarray
+    last_released: int | None = None  # on the last occasion, where the file has that row
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,0 +1,233 @@
+"""Dates, months, years and seasons as people write them."""
+
+import calendar
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from .table import Cell, Column, Table, quoted, text
+from .vocabulary import words
+
+Day = tuple[int, int, int]  # year, month, day
+
+MONTH_NAMES = (
+    "january enero janvier janeiro januar januari",
+    "february febrero fevrier fevereiro februar februari",
+    "march marzo mars marco marz maret",
+    "april abril avril",
+    "may mayo mai maio mei",
+    "june junio juin junho juni",
+    "july julio juillet julho juli",
+    "august agosto aout agustus",
+    "september septiembre setiembre septembre setembro",
+    "october octubre octobre outubro oktober",
+    "november noviembre novembre novembro",
+    "december diciembre decembre dezembro dezember desember",
+)
+_MONTHS = {
+    name[:letters]: number
+    for number, names in enumerate(MONTH_NAMES, 1)
+    for name in names.split()
+    for letters in (3, 4, None)
+    if name[:letters] != "jui"
+}
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_CLOCK = re.compile(
+    r"[ T,]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(Z|[A-Z]{3,4}|[-+][\d:]+)?$", re.I
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mi[eé]|jue|vie|s[aá]b|dom)\w*\.?,? ", re.I)
+_SEASON = re.compile(r"(?:[^\W\d]+[ .]?)?(\d{4}|\d\d) ?[-/–—_] ?(\d{4}|\d\d?)(?: season)?[*†]*")
+_YEAR = re.compile(
+    r"(?:(?:year|season|a[nñ]o|temporada) ?)?(\d{1,4})(?:[.,]0+)?(?: ?[*†?]+| ?\(.*\)| season)?", re.I
+)
+_SERIAL_ORIGIN = np.datetime64("1899-12-30")
+_PIVOT = 50  # a year of two digits is 1950 to 2049
+
+
+def month_name(month: int) -> str:
+    return MONTH_NAMES[month - 1].split()[0].title()
+
+
+def month_of(cell: Cell) -> int | None:
+    if number := re.fullmatch(r"(\d\d?)([.,]0+)?", text(cell)):
+        return int(number[1]) if 1 <= int(number[1]) <= 12 else None
+    said = [word for word in words(text(cell)) if not (word.isdecimal() and int(word) <= 12)]
+    month = _MONTHS.get(said[0]) if len(said) == 1 else None
+    numbers = {int(word) for word in words(text(cell)) if word.isdecimal()}
+    return month if numbers <= {month} else None
+
+
+def _full_year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) > 2 else year + (2000 if year < _PIVOT else 1900)
+
+
+def split_season(cell: Cell) -> int | None:
+    """The first year of a season written as 2017/18 or 2017-2018."""
+    match = _SEASON.fullmatch(text(cell))
+    if match and (_full_year(match[1]) + 1) % 10 ** len(match[2]) == int(match[2]):
+        return _full_year(match[1])
+    return None
+
+
+def year_of(cell: Cell) -> int | None:
+    if not isinstance(cell, str):
+        return int(cell) if 0 <= cell <= 99_999 and cell.is_integer() else None
+    if match := _YEAR.fullmatch(unicodedata.normalize("NFKC", cell)):
+        return int(match[1])
+    if match := re.fullmatch(r"([12])[,. ](\d{3})", cell):  # formatted like the counts beside it
+        return int(match[1] + match[2])
+    # A spreadsheet turns the season 2001/02 into the first of February.
+    if (match := re.fullmatch(r"(\d{4})-(\d\d)-01", cell)) and split_season(cell[:7]):
+        return int(match[1])
+    return split_season(cell)
+
+
+@lru_cache(maxsize=4096)
+def year_in_name(name: str) -> int | None:
+    """The year of a column named 2001, X2001, `Nests 2001` or 2001/02."""
+    match = re.fullmatch(r"\D{0,20}?(\d[\d/–_,. -]*\d)\D{0,20}", name)
+    year = year_of(match[1]) if match else None
+    return year if year is not None and 1800 <= year <= 2500 else None
+
+
+@lru_cache(maxsize=4096)
+def readings(cell: str) -> dict[str, Day]:
+    """The date that the text means under each order of day, month and year that makes sense of it.
+
+    The key is empty if the order does not matter. A month without a day has the day 0.
+    """
+    plain = _WEEKDAY.sub("", _CLOCK.sub("", cell))
+    if len(plain) > 40 or not re.fullmatch(r"\w[\w ,./'-]*", plain):
+        return {}
+    if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", plain):
+        plain = "-".join(match.groups())
+    parts = [word for word in words(plain) if word not in ("de", "del", "of", "st", "nd", "rd", "th")]
+    numbers = [part for part in parts if part.isdecimal()]
+    names = [_MONTHS.get(part, 0) for part in parts if not part.isdecimal()]
+    if any(len(number) not in (1, 2, 4, 5) for number in numbers):
+        return {}
+    forms = (
+        _named_forms(plain, numbers, names[0]) if len(names) == 1 else {} if names else _forms(plain, numbers)
+    )
+    days = {order: (_full_year(y), int(m), int(d or 0)) for order, (y, m, d) in forms.items() if len(y) > 1}
+    return {order: day for order, day in days.items() if exists(*day[:2], day[2] if forms[order][2] else 1)}
+
+
+def _forms(plain: str, numbers: list[str]) -> dict[str, tuple[str, str, str]]:
+    if len(numbers) == 2 and re.search("[-/]", plain):
+        year, month = sorted(numbers, key=len, reverse=True)
+        return {"": (year, month, "")} if len(year) == 4 else {}
+    if len(numbers) != 3:
+        return {}
+    a, b, c = numbers
+    return {"": (a, b, c)} if len(a) >= 4 else {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+
+
+def _named_forms(plain: str, numbers: list[str], month: int) -> dict[str, tuple[str, str, str]]:
+    if len(numbers) == 2:
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return {"": (year, str(month), day)}
+    if len(numbers) == 1 and (len(numbers[0]) == 4 or re.fullmatch(r"\D+[-']\d\d", plain)):
+        return {"": (numbers[0], str(month), "")}
+    return {}
+
+
+def exists(year: int, month: int, day: int) -> bool:
+    return 1 <= month <= 12 and 1 <= day <= calendar.mdays[month] + (month == 2 and calendar.isleap(year))
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(readings(cell)) and not split_season(cell)
+
+
+def serial_day(cell: Cell) -> Day | None:
+    """The day that a spreadsheet counts from 1900, for the years 1927 to 2119."""
+    match = re.fullmatch(r"([1-7]\d{4})([.,]\d+)?", text(cell))
+    if not match:
+        return None
+    day = (_SERIAL_ORIGIN + int(match[1])).item()
+    return day.year, day.month, day.day
+
+
+def date_readings(cell: Cell) -> dict[str, Day]:
+    serial = serial_day(cell)
+    return {"": serial} if serial else readings(text(cell))
+
+
+def read_dates(table: Table, column: Column, order: str | None) -> np.ndarray:
+    """Year, month and day in each row, or -1 where the cell is no date. One order serves the column."""
+    if order not in (None, *_ORDERS):
+        raise InputError(f"the date order is `{order}`; expected `dmy`, `mdy` or `ymd`")
+    options = [date_readings(cell) for cell in column.cells]
+    doubtful = [n for n, option in enumerate(options) if option and "" not in option]
+    if doubtful and not order:
+        order = _order(table, column, {n: options[n] for n in doubtful})
+        table.notes.append(f"Read the dates {_ORDERS[order]}.")
+    days = np.array([option.get("") or option.get(order or "", (-1, -1, -1)) for option in options])
+    if doubtful:
+        days = _unswapped(table, days, np.array(["" in option for option in options]))
+    return days[column.codes]
+
+
+def _order(table: Table, column: Column, options: dict[int, dict[str, Day]]) -> str:
+    fitting = [order for order in _ORDERS if all(order in option for option in options.values())]
+    if not fitting:
+        usual = max(_ORDERS, key=lambda order: sum(order in option for option in options.values()))
+        odd = next(n for n, option in options.items() if usual not in option)
+        raise table.error(column, column.codes == odd, f"a date with the {_ORDERS[usual]}, like most others")
+    years = {order: len({option[order][0] for option in options.values()}) for order in fitting}
+    # Few write 17/05/21 for a day in 2017, so that reading counts only if it scatters the dates less.
+    if len(fitting) > 1 and "ymd" in fitting and years["ymd"] >= years[fitting[0]]:
+        fitting.remove("ymd")
+    for n, option in options.items():
+        if len({option[order] for order in fitting}) > 1:
+            choices = " or ".join(f"--date-order {order} ({_ORDERS[order]})" for order in fitting)
+            row = table.rows[np.argmax(column.codes == n)]
+            raise InputError(
+                f"{table.name}, row {row}, column `{column.title}`: the date {quoted(column.cells[n])} is "
+                f"ambiguous, and no other settles the order; pass {choices}"
+            )
+    return fitting[0]
+
+
+def _unswapped(table: Table, days: np.ndarray, converted: np.ndarray) -> np.ndarray:
+    """A spreadsheet set to the other order turns 05/06 into the wrong date, and leaves 25/06 as text."""
+    known = days[:, 0] >= 0
+    if converted.sum() < 4 or (days[converted, 2] > 12).any() or (days[known & ~converted, 2] <= 12).any():
+        return days
+    swapped = np.where(converted[:, None], days[:, [0, 2, 1]], days)
+    jumps = [np.abs(np.diff(version[known] @ [372, 31, 1])).sum() for version in (days, swapped)]
+    if jumps[1] >= jumps[0] or not days[converted, 2].all():
+        return days
+    table.warnings.append(
+        "A spreadsheet seems to have swapped day and month in the dates up to the 12th, and left the "
+        "later ones as text. They were swapped back; check them."
+    )
+    return swapped
+
+
+def as_dates(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """In seconds, which unlike nanoseconds reach past the year 2262."""
+    months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
+    return (months.astype("M8[D]") + (day - 1).astype("m8[D]")).astype("M8[s]")
+
+
+def season_start(months: ArrayLike | Sequence[int], weights: ArrayLike | None = None) -> int:
+    """The month in the quiet time of year at which to part one season from the next.
+
+    It is January unless the records, or their `weights`, show a season that spans New Year.
+    """
+    weights = None if weights is None else np.nan_to_num(np.asarray(weights, dtype=float))
+    activity = np.bincount(np.asarray(months, dtype=int) - 1, weights, minlength=12)
+    share = activity / (activity.sum() or 1)
+    # The activity on either side of each month's first day, the nearest months counting most.
+    near = sum((np.roll(share, -step) + np.roll(share, step + 1)) / 3**step for step in range(5))
+    quietest = int(np.argmin(near))
+    before, after = share[:quietest].sum(), share[quietest:].sum()
+    return 1 if before == 0 or after < 0.03 or np.asarray(near)[0] <= 1.5 * np.min(near) else quietest + 1

@@ -1,0 +1,248 @@
+"""A tagging log, with a row for each encounter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from . import filters
+from .activities import activity_column, false_crawls, newness
+from .dates import month_name, season_start
+from .keys import (
+    Times,
+    drop_timeless,
+    drop_totals,
+    fill_down,
+    filled,
+    find_clock,
+    names_in,
+    place_columns,
+    read_times,
+)
+from .linking import contradict, identity_columns, link, tagged
+from .numbers import is_amount, read_numbers
+from .records import Encounters
+from .table import Cell, Column, Table, counted, listed, quoted, text
+from .vocabulary import is_missing, role_of
+
+_SEXES = dict.fromkeys(("f", "female", "hembra", "femelle", "♀"), "female")
+_SEXES |= dict.fromkeys(("m", "male", "macho", "mâle", "♂"), "male")
+_SEXES |= dict.fromkeys(("u", "i", "indeterminate", "undetermined"), "")
+
+
+@dataclass(frozen=True)
+class TagOptions:
+    tests: list[filters.Condition]
+    date_order: str | None
+    decimal: str | None
+    tags: list[str]
+    date: str | None
+    year: str | None
+    beach: str | None
+    length: str | None
+    group: str | None
+    season_start: int | None
+    no_effort: list[str]
+
+
+def read_log(table: Table, options: TagOptions) -> Encounters:
+    clock = find_clock(table, options.date, options.year)
+    tags = [column.position for column in [*map(table.named, options.tags)] or identity_columns(table)]
+    if not tags:
+        raise table.lacks("tags or capture histories", "name the column of tags with --tag-column")
+    if not (clock.date or clock.year):
+        raise table.lacks("dates or years", "name their column with --date-column or --year-column")
+
+    # A night with only false crawls, or another species, was still patrolled; one on another beach was not.
+    later = filters.for_later(table, options.tests)
+    now = [test for test in options.tests if test not in later]
+    of_survey = [
+        t for t in now if table.named(t.column).role in ("replicate", "beach", "year", "month", "date")
+    ]
+    of_survey += [
+        t for t in now if t not in of_survey and role_of(t.column) == "other" and t.column == "seed"
+    ]
+    filters.apply(table, of_survey, options.date_order)
+    filters.check_one_replicate(table)
+    drop_totals(table, [*clock.positions, tags[0]])
+    for position in clock.positions:
+        fill_down(table, position, filled(table, tags))
+    drop_timeless(table, clock, tags)
+    times = read_times(table, clock, options.date_order)
+    start, seasons = _seasons(times, options.season_start, bool(clock.date))
+    when = pd.DataFrame(
+        {"season": seasons} | ({} if times.day is None else {"date": times.dates}), table.rows
+    )
+    for test in later:
+        if role_of(test.column) != "year":
+            table.named(test.column)
+        table.keep(
+            filters.passing(table, Column.of(test.column, 0, when["season"].loc[table.rows].to_numpy()), test)
+        )
+    _drop_unsurveyed(table, when["season"].loc[table.rows].to_numpy(), options.no_effort)
+    effort = when.loc[table.rows].drop_duplicates() if "date" in when else None
+
+    filters.apply(table, [test for test in now if test not in of_survey], options.date_order)
+    has_tag = tagged(table, [table[position] for position in tags])
+    if not has_tag.any():
+        raise table.error(table[tags[0]], ~has_tag, "a tag in some row")
+    table.set_aside(~has_tag, "without a tag")
+    filters.check_one_species(table)
+    frame, used = _encounters(table, when.loc[table.rows].reset_index(drop=True), tags, options)
+    used = {"tags": tags, "time": clock.positions[:1] if clock.date else clock.positions} | used
+    return Encounters(
+        name=table.name,
+        table=frame,
+        season_start=start,
+        effort=None if effort is None else effort.sort_values("date", ignore_index=True),
+        notes=(_summary(table, frame, used, start), *table.notes),
+        warnings=tuple(table.warnings),
+    )
+
+
+def _seasons(times: Times, start: int | None, dated: bool) -> tuple[int, np.ndarray]:
+    if times.month is None:
+        return start or 1, times.year
+    start = start or season_start(times.month)
+    if times.split_seasons and not dated:
+        raise InputError("a log with seasons such as 2017/18 beside months needs a column of whole dates")
+    return start, times.year - (times.month < start)
+
+
+def _drop_unsurveyed(table: Table, seasons: np.ndarray, no_effort: list[str]) -> None:
+    """The odd record from a year without patrols would make that year look surveyed."""
+    if wrong := [year for year in no_effort if not year.isdecimal()]:
+        raise InputError(f"--no-effort: found `{wrong[0]}`; expected years, such as 2007,2009")
+    unsurveyed = np.isin(seasons, [int(year) for year in no_effort])
+    if unsurveyed.all():
+        raise InputError(f"{table.name}: --no-effort leaves no year")
+    table.set_aside(unsurveyed, "of years without effort", warn=True)
+
+
+def _encounters(
+    table: Table, frame: pd.DataFrame, tags: list[int], options: TagOptions
+) -> tuple[pd.DataFrame, dict[str, list[int]]]:
+    time = "date" if "date" in frame else "season"
+    order = np.argsort(frame[time].to_numpy(), kind="stable")
+    turtles = link(table, [table[position] for position in tags], order)
+    animal, names = pd.factorize(turtles, sort=True)
+    frame.insert(0, "turtle", turtles)
+    used = {}
+
+    group = table.named(options.group) if options.group else next(iter(table.having("group", "sex")), None)
+    frame["group"] = "all"
+    if group and group.sample():
+        frame["group"], used["groups"] = _groups(table, group, animal, names, order), [group.position]
+    if beach := table.named(options.beach) if options.beach else next(iter(place_columns(table)), None):
+        places, beaches = names_in(beach)
+        frame["beach"] = np.array([name or "(no name)" for name in beaches], dtype=object)[places]
+        used["beaches"] = [beach.position]
+    if length := table.named(options.length) if options.length else _length_column(table):
+        frame["length"], used["lengths"] = _lengths(table, length, options.decimal), [length.position]
+    if said := newness(table):
+        frame["new"], used["new turtles"] = (
+            _new(table, said[1], frame[time], animal, names),
+            [said[0].position],
+        )
+    if activity := activity_column(table):
+        frame["nested"], used["false crawls"] = ~false_crawls(activity), [activity.position]
+    for species in table.having("species")[:1]:
+        _groups(table, species, animal, names, order)
+    return _once_a_day(table, frame, animal, time), used
+
+
+def labels_of(column: Column) -> np.ndarray:
+    """Each row's group, or nothing if it is not known. F, f and Female are one sex."""
+    spelling: dict[str, str] = {}
+
+    def label(cell: Cell) -> str:
+        key = text(cell).casefold()
+        if column.role == "sex" and key in _SEXES:
+            return _SEXES[key]
+        return "" if is_missing(cell) else spelling.setdefault(key, text(cell))
+
+    return column.each(label, object)
+
+
+def _groups(
+    table: Table, column: Column, animal: np.ndarray, names: np.ndarray, order: np.ndarray
+) -> np.ndarray:
+    """A turtle's group is the first that is given for her."""
+    labels = labels_of(column)
+    known = order[labels[order] != ""]
+    owners, first = np.unique(animal[known], return_index=True)
+    groups = np.full(len(names), "unknown", dtype=object)
+    groups[owners] = labels[known[first]]
+    if column.role in ("sex", "species"):
+        changed = np.unique(animal[known][labels[known] != groups[animal[known]]])
+        contradict(
+            table, f"A turtle's `{column.title}` changes; the first was kept", map(quoted, names[changed])
+        )
+    return groups[animal]
+
+
+def _length_column(table: Table) -> Column | None:
+    found = [column for column in table.having("length") if column.mostly(is_amount)]
+    found = [
+        column for column in found if not column.words & {"tail", "head", "plastron", "track", "flipper"}
+    ]
+    return max(found, key=lambda column: column.each(is_amount).sum(), default=None)
+
+
+def _lengths(table: Table, column: Column, decimal: str | None) -> np.ndarray:
+    lengths = read_numbers(table, [column], decimal, lenient=True)[:, 0]
+    if (unmeasured := lengths <= 0).any():
+        table.notes.append(f"Read a length of 0 or less as not measured ({table.place(unmeasured)}).")
+        lengths[unmeasured] = np.nan
+    if (lengths > 0).any() and (odd := np.abs(np.log(lengths / np.nanmedian(lengths))) > np.log(5)).any():
+        table.warnings.append(
+            f"Left out lengths over five times, or under a fifth of, the usual ({table.place(odd)})."
+        )
+        lengths[odd] = np.nan
+    return lengths
+
+
+def _new(
+    table: Table, said: np.ndarray, time: pd.Series, animal: np.ndarray, names: np.ndarray
+) -> np.ndarray:
+    """A turtle can be new only when she is first seen; where the log does not say, she then is."""
+    first = (time == time.groupby(animal).transform("min")).to_numpy()
+    years = time.dt.year if time.dtype.kind == "M" else time
+    long_known = (years - years.groupby(animal).transform("min") > 1).to_numpy()
+    again = np.unique(animal[(said == 1) & long_known])
+    contradict(table, "Marked as new, but seen years before", map(quoted, names[again]))
+    return first & (said != 0)
+
+
+def _once_a_day(table: Table, frame: pd.DataFrame, animal: np.ndarray, time: str) -> pd.DataFrame:
+    """Rows of one turtle and day become one, which keeps her nest and her length. Undated rows all stay."""
+    steps = pd.factorize(frame[time], sort=True)[0].astype(np.int64)
+    keys = steps * (animal.max() + 1) + animal
+    order = np.argsort(keys, kind="stable")
+    first = np.concatenate([[True], np.diff(keys[order]) != 0])
+    if time == "season" or first.all():
+        return frame.iloc[order].reset_index(drop=True)
+    table.notes.append(
+        f"Merged {counted(int((~first).sum()), 'row')} repeating a turtle and a date ({table.place(order[~first])})."
+    )
+    merged = frame.iloc[order[first]].reset_index(drop=True)
+    for name, combine in ("nested", "max"), ("new", "max"), ("length", "mean"):
+        if name in frame:
+            merged[name] = frame[name].groupby(keys).agg(combine).to_numpy()
+    return merged
+
+
+def _summary(table: Table, frame: pd.DataFrame, used: dict[str, list[int]], start: int) -> str:
+    columns = ", ".join(
+        f"{what} in {listed(quoted(table[position].title) for position in positions)}"
+        for what, positions in used.items()
+    )
+    first, last = frame["season"].min(), frame["season"].max()
+    return (
+        f"Read {counted(len(table), 'row')} of {table.name}: {columns}. They give "
+        f"{counted(len(frame), 'encounter')} of {counted(frame['turtle'].nunique(), 'turtle')}, {first}"
+        + f" to {last}" * bool(last > first)
+        + f", in seasons that begin in {month_name(start)}" * (start > 1)
+        + "."
+    )

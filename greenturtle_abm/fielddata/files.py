@@ -1,0 +1,201 @@
+"""From a file's bytes to rows of cells: encodings, separators and workbooks."""
+
+import codecs
+import csv
+import io
+import os
+import re
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .dates import is_date
+from .numbers import is_number
+from .table import clean
+
+MOST_ROWS = 1_000_000
+MOST_BYTES = 200_000_000
+MOST_CELLS = 50_000_000
+ROWS_AROUND = 100  # for the title, the header and notes
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN = ("cp1252", "mac_roman", "cp850")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1256", "cp874", "gbk", "cp932", "cp949", "cp950"]
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that is not on disk."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def load(source: str | os.PathLike[str] | Upload) -> Upload:
+    if isinstance(source, Upload):
+        upload, size = source, len(source.content)
+    else:
+        try:
+            size = Path(source).stat().st_size
+            with Path(source).open("rb") as file:
+                upload = Upload(Path(source).name, file.read(MOST_BYTES + 1) if size <= MOST_BYTES else b"")
+        except OSError as error:
+            raise InputError(f"{source}: cannot be read: {error.strerror or error}") from None
+    if max(size, len(upload.content)) > MOST_BYTES:
+        raise InputError(f"{upload.name}: the file is too large; the limit is {MOST_BYTES // 10**6} MB")
+    if not upload.content.strip():
+        raise InputError(f"{upload.name}: the file is empty")
+    return upload
+
+
+def check_size(name: str, rows: int, columns: int = 1) -> None:
+    if rows > MOST_ROWS + ROWS_AROUND:
+        raise InputError(f"{name}: found {rows:,} rows; the limit is {MOST_ROWS:,}")
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{name}: found {rows:,} rows of {columns:,} cells; the limit is {MOST_CELLS:,} cells"
+        )
+
+
+def decode(upload: Upload, encoding: str | None) -> tuple[str, list[str]]:
+    """The text, with plain line ends, and a warning if its encoding had to be guessed."""
+    content, warnings = upload.content, []
+    encoding = encoding or _unicode_form(content)
+    try:
+        decoded = content.decode(encoding or "utf-8")
+    except (LookupError, UnicodeError) as error:
+        if encoding:
+            raise InputError(f"{upload.name}: cannot be read as {encoding}: {error}") from None
+        decoded, guess = _guess(content)
+        example = re.search(r"\w{0,15}[^\x00-\x7f]+\w{0,15}", decoded)
+        warnings.append(
+            f"The file is not in UTF-8, and was read as {guess}. If `{example[0][:40] if example else ''}` "
+            "looks wrong, name the encoding with --encoding."
+        )
+    start = decoded[:2000]
+    if start.startswith("%PDF") or len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > max(len(start) / 20, 3):
+        raise InputError(f"{upload.name}: this is not a table; expected CSV, xlsx, xls, ods or a MARK .inp")
+    decoded = decoded.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return decoded.replace("\0", "").lstrip("\ufeff").rstrip("\x1a"), warnings
+
+
+def _unicode_form(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:400:2], content[1:400:2]
+    if odd.count(0) > 0.6 * len(odd) and not even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > 0.6 * len(even) and not odd.count(0) else None
+
+
+def _guess(content: bytes) -> tuple[str, str]:
+    mixed = content.decode("utf-8", "surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", mixed))
+    if len(re.findall("[\x80-\u024f\u2010-\u2030\ufeff]", mixed)) >= strays:
+        repaired = re.sub(
+            "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), mixed
+        )
+        return repaired, "UTF-8 with stray cp1252 letters"
+    foreign = b" ".join(m[0] for m in islice(re.finditer(rb"[\x80-\xff][\x40-\xff]*", content), 500))
+    if re.search(rb"[\x80-\xff]{4}", foreign):  # whole words, not the odd accent
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(foreign, cp_isolation=_OTHER_SCRIPTS).best():
+            return content.decode(best.encoding, "replace"), best.encoding
+    page = max(
+        _WESTERN, key=lambda page: len(re.findall("[à-öø-üÁÉÍÓÚÑº°’–]", foreign.decode(page, "replace")))
+    )
+    return content.decode(page, "replace"), page
+
+
+def split(name: str, content: str) -> tuple[list[Sequence[Any]], str]:
+    """The rows of a text file, and its separator."""
+    content = content.rstrip(",;\t\n ")
+    check_size(name, content.count("\n") + 1)
+    declared = re.match(r'"?sep=(.)"?.*', content)
+    if declared:
+        content = content[declared.end() :]
+    separator = declared[1] if declared else _separator(content[:50_000].split("\n")[:100])
+    try:
+        rows = _rows(content, separator)
+    except (csv.Error, ValueError):
+        raise InputError(f'{name}: cannot be split into cells; is a quotation mark (") left open?') from None
+    if len(rows) <= content.count("\n"):
+        _check_quotes(name, rows, separator)
+    return rows, separator
+
+
+def _rows(content: str, separator: str) -> list[Sequence[Any]]:
+    return list(map(tuple, csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)))
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(clean(cell)) or is_date(clean(cell))
+
+
+def _separator(lines: list[str]) -> str:
+    """The mark that leaves the most whole numbers and dates between its occurrences."""
+    lines = [line for line in lines if line.strip()]
+
+    def values(mark: str) -> tuple[int, int]:
+        rows = [row for line in lines for row in _rows(line, mark) if len(row) > 1]
+        return sum(_is_value(cell) for row in rows for cell in row[:30]), len(rows)
+
+    present = [mark for mark in "\t;|," if any(mark in line for line in lines)]
+    best = max(present, key=values) if len(present) > 1 else (present or [","])[0]
+    unsplit = [line for line in lines if best not in line]
+    spaced = sum(
+        " " in line.strip() and _is_value(line.split()[-1]) and not is_date(line) for line in unsplit
+    )
+    return " " if spaced > len(lines) / 2 else best
+
+
+def _check_quotes(name: str, rows: list[Sequence[Any]], separator: str) -> None:
+    """A quotation mark that is never closed swallows the rows after it."""
+    width = len(rows[len(rows) // 2])
+    for number, row in enumerate(rows, 1):
+        for line in (line for cell in row if "\n" in cell for line in cell.split("\n")[1:]):
+            cells = line.split(separator)
+            if len(cells) >= max(width, 2) and any(map(_is_value, cells)):
+                raise InputError(f'{name}, row {number}: a quotation mark (") is opened and not closed')
+
+
+def sheets(upload: Upload) -> dict[str, tuple[list[Sequence[Any]], bool]]:
+    """Each sheet's rows, and whether it is visible."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    found: dict[str, tuple[list[Sequence[Any]], bool]] = {}
+    try:
+        if upload.content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
+                if sum(part.file_size for part in archive.infolist()) > 5 * MOST_BYTES:
+                    raise InputError(f"{upload.name}: the workbook is too large; save the sheet as CSV")
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(upload.content))
+        for about in workbook.sheets_metadata:
+            if about.typ == SheetTypeEnum.WorkSheet:
+                sheet = workbook.get_sheet_by_name(about.name)
+                check_size(upload.name, sheet.height, sheet.width)
+                rows: list[Sequence[Any]] = list(sheet.to_python(skip_empty_area=False))
+                found[about.name] = rows, about.visible == SheetVisibleEnum.Visible
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a damaged file can make the library panic, which is no Exception
+        raise InputError(
+            f"{upload.name}: cannot be opened as a workbook ({error}); if it is damaged or has a password, "
+            "save it again as xlsx or CSV"
+        ) from None
+    return found

@@ -1,0 +1,108 @@
+"""Capture histories from a tagging log: by season, or by periods within each season."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from .dates import as_dates
+from .files import MOST_CELLS
+from .records import Encounters, Histories
+from .table import listed
+
+
+def season_histories(encounters: Encounters) -> Histories:
+    """An occasion for every year from the first to the last. A year without a record had no effort."""
+    seasons = _seasons(encounters)
+    records = encounters.table if encounters.effort is None else _effort(encounters)
+    effort = np.bincount(records["season"].to_numpy() - seasons[0], minlength=len(seasons))
+    return _histories(
+        encounters,
+        encounters.table["season"].to_numpy() - seasons[0],
+        occasions=tuple(map(str, seasons)),
+        intervals=np.ones(len(seasons) - 1),
+        surveyed=effort > 0,
+        seasons=seasons,
+        effort=None if encounters.effort is None else effort,
+    )
+
+
+def period_histories(encounters: Encounters, *, days: int = 14) -> Histories:
+    """Histories for the robust design. Each season is cut into the same periods of the calendar.
+
+    The first period starts on the earliest day of the season in the whole log. A period without a record
+    had no effort.
+    """
+    if "date" not in encounters.table:
+        raise InputError(f"{encounters.name}: periods within a season need dates, and the log has only years")
+    if days < 1:
+        raise InputError(f"a period is {days} days long; expected 1 or more")
+    seasons = _seasons(encounters)
+    patrols = encounters.table if encounters.effort is None else _effort(encounters)
+    patrolled, met = (
+        day_of_season(records["date"], records["season"], encounters.season_start)
+        for records in (patrols, encounters.table)
+    )
+    periods = int(np.ptp(patrolled)) // days + 1
+
+    def occasion(records: pd.DataFrame, day: np.ndarray) -> np.ndarray:
+        return (records["season"].to_numpy() - seasons[0]) * periods + (day - patrolled.min()) // days
+
+    effort = np.bincount(occasion(patrols, patrolled), minlength=len(seasons) * periods)
+    of_occasion = np.repeat(seasons, periods)
+    return _histories(
+        encounters,
+        occasion(encounters.table, met),
+        occasions=tuple(f"{season}.{period + 1}" for season in seasons for period in range(periods)),
+        intervals=np.diff(of_occasion).astype(float),
+        surveyed=effort > 0,
+        seasons=of_occasion,
+        effort=effort,
+    )
+
+
+def day_of_season(dates: ArrayLike, seasons: ArrayLike, season_start: int) -> np.ndarray:
+    """Days since the first of the month in which each date's season began."""
+    first_days = as_dates(np.asarray(seasons), np.array(season_start), np.array(1))
+    return (np.asarray(dates).astype("M8[D]") - first_days.astype("M8[D]")).astype(int)
+
+
+def _seasons(encounters: Encounters) -> np.ndarray:
+    return np.arange(encounters.table["season"].min(), encounters.table["season"].max() + 1)
+
+
+def _effort(encounters: Encounters) -> pd.DataFrame:
+    assert encounters.effort is not None
+    return encounters.effort[encounters.effort["season"].isin(_seasons(encounters))]
+
+
+def _histories(encounters: Encounters, occasion: np.ndarray, **timing: Any) -> Histories:
+    table = encounters.table
+    animal, names = pd.factorize(table["turtle"])
+    if len(names) * len(timing["occasions"]) > 10 * MOST_CELLS:
+        raise InputError(
+            f"{encounters.name}: {len(names):,} turtles over {len(timing['occasions']):,} occasions are too "
+            "many; keep fewer years, as with --where year>=2000"
+        )
+    seen = np.zeros((len(names), len(timing["occasions"])), dtype=bool)
+    seen[animal, occasion] = True
+    group, groups = pd.factorize(
+        table["group"].to_numpy()[np.unique(animal, return_index=True)[1]], sort=True
+    )
+    lengths = table["length"].groupby(animal).first().to_numpy() if "length" in table else np.array([np.nan])
+    missed = sorted(set(timing["seasons"]) - set(timing["seasons"][timing["surveyed"]]))
+    warning = f"The log has no record in {listed(missed)}, which was taken for no effort, not for no turtles."
+    return Histories(
+        name=encounters.name,
+        notes=encounters.notes,
+        warnings=encounters.warnings + (warning,) * bool(missed),
+        seen=seen,
+        frequency=np.ones(len(names), dtype=int),
+        lost=np.zeros(len(names), dtype=bool),
+        group=group,
+        groups=tuple(groups),
+        covariates={} if np.isnan(lengths).any() else {"length": lengths},
+        **timing,
+    )

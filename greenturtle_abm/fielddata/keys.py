@@ -1,0 +1,271 @@
+"""The columns that say when and where each row belongs, and the rows that belong nowhere."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import InputError
+from .dates import as_dates, date_readings, is_date, month_of, read_dates, readings, split_season, year_of
+from .numbers import is_amount, is_number
+from .table import Cell, Column, Table, text
+from .vocabulary import FILLERS, PLACES, is_missing, is_total
+
+_LATER_DATES = {
+    "hatch",
+    "hatching",
+    "hatched",
+    "emergence",
+    "excavation",
+    "excavated",
+    "inventory",
+    "eclosion",
+}
+_LATER_DATES |= {"entered", "entry", "modified", "updated", "created", "first", "last", "previous", "end"}
+_LATER_DATES |= {"tagged", "tagging", "original", "birth", "exhumacion", "expected"}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The positions of the columns that tell the time; 0 where there is none."""
+
+    date: int = 0
+    year: int = 0
+    month: int = 0
+    day: int = 0
+
+    @property
+    def positions(self) -> list[int]:
+        return [position for position in (self.date, self.year, self.month, self.day) if position]
+
+
+@dataclass(frozen=True)
+class Times:
+    """The time of each row, as finely as it is known."""
+
+    year: np.ndarray
+    month: np.ndarray | None = None
+    day: np.ndarray | None = None
+    split_seasons: bool = False  # the years are written as 2017/18
+
+    @property
+    def dates(self) -> np.ndarray:
+        assert self.month is not None and self.day is not None
+        return as_dates(self.year, self.month, self.day)
+
+    def take(self, rows: np.ndarray) -> "Times":
+        month, day = (None if part is None else part[rows] for part in (self.month, self.day))
+        return Times(self.year[rows], month, day, self.split_seasons)
+
+
+def _is_year(cell: Cell) -> bool:
+    return year_of(cell) is not None
+
+
+def _is_calendar_year(cell: Cell) -> bool:
+    return 1900 <= (year_of(cell) or 0) <= 2100
+
+
+def _is_day(cell: Cell) -> bool:
+    return 1 <= (year_of(cell) or 0) <= 366
+
+
+def _is_day_and_month(cell: Cell) -> bool:
+    return not date_readings(cell) and not is_number(cell) and bool(readings(f"{text(cell)} 2000"))
+
+
+def find_clock(table: Table, date: str | None, year: str | None, month: str | None = None) -> Clock:
+    """The columns of time: those that the user names, else by their names, else by what they hold."""
+    years = [table.named(year)] if year else [c for c in table.having("year") if c.mostly(_is_year)]
+    years.sort(key=lambda column: (len(column.words - FILLERS), "season" in column.words))
+    months = [table.named(month)] if month else [c for c in table.having("month") if c.mostly(month_of)]
+    dates = [table.named(date)] if date else [] if year else _date_columns(table, years)
+    if dates and (date or not months or not years or dates[0].role == "date"):
+        if len(dates) > 1:
+            table.notes.append(f"Of the columns of dates, used `{dates[0].title}`; see --date-column.")
+        return Clock(date=dates[0].position, year=years[0].position if years else 0)
+
+    unknown = [column for column in table.columns if column.role in ("", "other", "date", "day")]
+    years = years or [c for c in unknown if c.mostly(_is_calendar_year, 0.75) and len(c.sample()) > 1]
+    months = months or [
+        c for c in unknown if c.mostly(lambda cell: not is_number(cell) and month_of(cell), 0.75)
+    ]
+    days = [c for c in table.having("day", "date") if c.mostly(_is_day_and_month)]
+    days = days or [c for c in table.having("day", "date") if c.mostly(_is_day) and len(c.words) <= 3]
+    if not months:
+        days = [c for c in days if c.mostly(_is_day_and_month) or c.words & {"doy", "julian", "yday", "year"}]
+    return Clock(0, *(found[0].position if found else 0 for found in (years, months, days)))
+
+
+def _date_columns(table: Table, years: list[Column]) -> list[Column]:
+    named = [c for c in table.having("date", "day", "month") if c.mostly(date_readings)]
+    named = [column for column in named if not column.mostly(split_season, 1)]
+    if not named:
+        named = [c for c in table.columns if c.role not in ("tag", "animal", "nest id") and c.mostly(is_date)]
+        named = [c for c in named if not c.mostly(is_number) and not (c in years and c.mostly(_is_year, 0.9))]
+    usual = [column for column in named if not column.words & _LATER_DATES]
+    return usual or ([] if years else named)
+
+
+def place_columns(table: Table) -> list[Column]:
+    """The columns that may name beaches, the likeliest first. `North Beach` over numbers is not one."""
+    plain = {*PLACES, "beaches", "sites", "playas", "name", "id", "code", "no", "number", "nesting", "survey"}
+    found = [
+        c for c in table.having("beach") if c.sample() and (c.words <= plain or not c.mostly(is_amount, 0.3))
+    ]
+    return sorted(found, key=lambda c: min((PLACES.index(w) for w in c.words if w in PLACES), default=0))
+
+
+def names_in(column: Column) -> tuple[np.ndarray, list[str]]:
+    """Each row's place in a list of names, where names that differ only in case are one."""
+    first: dict[str, str] = {}
+    for cell in column.cells:
+        first.setdefault(text(cell).casefold(), text(cell))
+    places = {key: place for place, key in enumerate(first)}
+    return column.each(lambda cell: places[text(cell).casefold()], int), list(first.values())
+
+
+def drop_totals(table: Table, positions: Sequence[int]) -> None:
+    totals = np.zeros(len(table), dtype=bool)
+    for position in positions:
+        found = table[position].each(is_total)
+        totals |= found & ~found.all()
+    table.set_aside(totals, "of totals")
+
+
+def fill_down(table: Table, position: int, beside: np.ndarray) -> None:
+    """Where a label is written once over a block of rows, as merged cells leave it, give it to each."""
+    column = table[position]
+    if "" not in column.cells:
+        return
+    blank = column.each(lambda cell: cell == "")
+    repeated = (np.diff(column.codes) == 0) & ~blank[1:]
+    if blank[0] or repeated.any() or (blank & beside).sum() < beside.sum() / 3:
+        return
+    source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+    table.columns[position - 1] = column.take(np.where(beside, source, np.arange(len(blank))))
+    table.notes.append(f"Took each blank `{column.title}` from the row above.")
+
+
+def filled(table: Table, positions: Sequence[int]) -> np.ndarray:
+    """The rows with something in any of these columns."""
+    found = np.zeros(len(table), dtype=bool)
+    for position in positions:
+        found |= table[position].each(lambda cell: not is_missing(cell))
+    return found
+
+
+def drop_timeless(table: Table, clock: Clock, data: Sequence[int]) -> None:
+    """Set aside notes and rows without a time, and refuse a time that is mistyped.
+
+    `data` are the columns whose content would be lost with a row.
+    """
+    tests = [(clock.date, date_readings, "a date, such as 2001-05-31")]
+    if not clock.date:
+        tests = [
+            (clock.year, _is_year, "a year, such as 2017 or 2017/18"),
+            (clock.month, month_of, "a month, by name or from 1 to 12"),
+            (clock.day, lambda cell: _is_day(cell) or _is_day_and_month(cell), "a day"),
+        ]
+    for position, test, expected in (entry for entry in tests if entry[0]):
+        column = table[position]
+        good = column.each(lambda cell, test=test: bool(test(cell)))  # type: ignore[misc]
+        if good.all():
+            continue
+        blank, has_data = column.each(is_missing), filled(table, data)
+        inside = np.maximum.accumulate(good) & np.maximum.accumulate(good[::-1])[::-1]
+        attempt = column.each(lambda cell: bool(re.fullmatch(r"(?=.*\d)[^\s:]+( \S+){0,2}", text(cell))))
+        mistyped = ~good & ~blank & has_data & (inside | attempt | ~good.any())
+        if mistyped.any() or not good.any():
+            raise table.error(column, mistyped if mistyped.any() else ~good, expected)
+        table.set_aside(~good & ~has_data, "of notes or without data")
+        table.set_aside(~good[good | has_data], f"with no `{column.title}`", warn=True)
+
+
+def read_times(table: Table, clock: Clock, order: str | None) -> Times:
+    if clock.date:
+        times = _from_dates(table, table[clock.date], order)
+    else:
+        column = table[clock.year]
+        split = any(split_season(cell) for cell in column.cells)
+        times = Times(_centuries(table, column.each(year_of, int)), split_seasons=split)
+        if clock.month:
+            times = replace(times, month=table[clock.month].each(month_of, int))
+        if clock.day:
+            times = with_days(table, table[clock.day], times, np.arange(len(table)), order)
+    _check_span(table, table[clock.date or clock.year], times.year)
+    return times
+
+
+def _from_dates(table: Table, column: Column, order: str | None) -> Times:
+    year, month, day = read_dates(table, column, order).T
+    if (year < 0).any():
+        raise table.error(column, year < 0, f"a date in the order {order}")
+    if day.all():
+        return Times(year, month, day)
+    if (day > 1).any():
+        raise table.error(column, day == 0, "a date with its day, like the others")
+    short = not re.search(r"\d{4}", text(column.cells[0]))
+    if (
+        short
+        and len(np.unique(year)) > 2 * len(np.unique(month))
+        and np.ptp(year) < 31
+        and column.role != "month"
+    ):
+        raise table.error(
+            column, day == 0, "a date with a year of four digits"
+        )  # is Apr-12 a day or a month?
+    return Times(year, month)
+
+
+def with_days(table: Table, column: Column, times: Times, rows: np.ndarray, order: str | None) -> Times:
+    """Add days of the month, days of the year, or dates that lack their year. `rows` places each time."""
+    if column.mostly(_is_day_and_month):
+        leap = replace(column, cells=[f"{text(cell)} 2000" for cell in column.cells])
+        _, month, day = read_dates(table, leap, order)[rows].T
+    elif times.month is None:
+        dates = as_dates(times.year, np.ones_like(times.year), column.each(year_of, int)[rows])
+        months = dates.astype("M8[M]")
+        return Times(
+            times.year, months.astype(int) % 12 + 1, (dates - months).astype("m8[D]").astype(int) + 1
+        )
+    else:
+        month, day = times.month, column.each(lambda cell: year_of(cell) or 0, int)[rows]
+    leap_year = np.full_like(month, 2000)
+    wrong = (day < 1) | (as_dates(leap_year, month, day).astype("M8[M]").astype(int) % 12 + 1 != month)
+    if wrong.any():
+        raise table.error(column, np.isin(np.arange(len(table)), rows[wrong]), "a day that its month has")
+    return replace(times, month=month, day=day)
+
+
+def _centuries(table: Table, years: np.ndarray) -> np.ndarray:
+    """Years that run 98, 99, 00, 01. Any other small numbers are a simulation's years."""
+    present = set(np.unique(years).tolist()) if years.max() <= 99 else set()
+    if (
+        present & {97, 98, 99}
+        and present & {0, 1, 2}
+        and len(present) > 3
+        and not present & set(range(40, 60))
+    ):
+        table.warnings.append("Read the years of two digits as 1960 to 2039.")
+        return years + np.where(years < 50, 2000, 1900)
+    return years
+
+
+def _check_span(table: Table, column: Column, years: np.ndarray) -> None:
+    """One mistyped year would stretch the series by centuries."""
+    distinct = np.unique(years)
+    gaps = np.diff(distinct)
+    if len(gaps) < 2 or gaps.max() <= max(30, 10 * np.sort(gaps)[:-1].mean()):
+        return
+    last = distinct[np.argmax(gaps)]
+    odd = min(years <= last, years > last, key=np.sum)
+    if gaps.max() > 300:
+        raise table.error(column, odd, f"a year near the others ({years[~odd].min()} to {years[~odd].max()})")
+    table.warnings.append(f"No row lies between {last} and {last + gaps.max()}; check {table.place(odd)}.")
+
+
+def check_month(month: int | None) -> None:
+    if month is not None and month not in range(1, 13):
+        raise InputError(f"the season's start is `{month}`; expected a month from 1 to 12")

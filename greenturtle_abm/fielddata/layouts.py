@@ -1,0 +1,198 @@
+"""Which columns of a table hold the counts, and what each stands for."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from ..errors import InputError
+from .activities import activity_column
+from .dates import is_date, month_of, year_in_name
+from .keys import Clock, filled, place_columns
+from .numbers import is_amount, written
+from .table import Column, Table, listed, quoted
+from .vocabulary import AMOUNTS, ANIMALS, FILLERS, NESTERS, NESTS, NUMBERS, is_missing, is_total, words
+
+Unit = Literal["nests", "nesters", "count"]
+
+_COUNTING = NESTS | NESTERS | ANIMALS | AMOUNTS | FILLERS
+
+
+@dataclass(frozen=True)
+class Layout:
+    across: Literal["beach", "year", "month", "date", "nest"]  # "nest": no counts, but a row for each nest
+    values: list[int] = field(default_factory=list)  # the positions of the columns of counts
+    beach: int = 0
+    unit: Unit = "count"
+
+
+def find_layout(table: Table, clock: Clock, beach: str | None, named: list[str], prefer: Unit) -> Layout:
+    places = [table.named(beach)] if beach else place_columns(table)
+    places = [column for column in places if column.position not in clock.positions]
+    place = places[0].position if places else 0
+    if named == ["rows"] and not table.find("rows"):
+        return Layout("nest", [], place, "nests")
+    chosen = [table.named(name) for name in named]
+    free = chosen or [c for c in table.columns if c.position not in clock.positions and c not in places]
+    if by_time := _across_time(table, clock, free, prefer):
+        across, values = by_time
+        return Layout(across, [column.position for column in values], place, _unit(values))
+    if not (clock.date or clock.year):
+        raise table.lacks("years or dates", "name their column with --year-column or --date-column")
+    values = chosen or _count_columns(table, clock, free, place, prefer)
+    if not values:
+        return Layout("nest", [], place, "nests")
+    if place and len(values) > 1 and len(table[place].cells) > 1:
+        raise _choose(table, values)
+    return Layout(
+        "beach", [column.position for column in values], place if len(values) == 1 else 0, _unit(values)
+    )
+
+
+def beach_name(column: Column) -> str:
+    """The beach that a column's name gives, once words such as `nests` are taken out."""
+    if column.role != "count":
+        return column.name
+    parts = column.name.replace("_", " ").split()
+    while parts and set(words(parts[0])) <= _COUNTING | {"at", "on", "en"}:
+        parts.pop(0)
+    while parts and set(words(parts[-1])) <= _COUNTING:
+        parts.pop()
+    name = " ".join(parts)
+    return name[1:-1] if name.startswith("(") and name.endswith(")") else name
+
+
+def _unit(columns: list[Column]) -> Unit:
+    said = set(words(f"{columns[0].above} {columns[0].name}"))
+    return "nests" if said & NESTS else "nesters" if said & NESTERS else "count"
+
+
+def _choose(table: Table, columns: list[Column]) -> InputError:
+    names = listed(f"{quoted(column.title)} (column {column.position})" for column in columns)
+    return InputError(f"{table.name}: the counts could be in {names}; choose with --count-column")
+
+
+def _is_numeric(column: Column) -> bool:
+    return column.mostly(is_amount, 0.3) and not column.mostly(is_date)
+
+
+def _across_time(
+    table: Table, clock: Clock, free: list[Column], prefer: Unit
+) -> tuple[Literal["year", "month", "date"], list[Column]] | None:
+    if clock.year and not (clock.month or clock.date):
+        months = [column for column in free if month_of(column.name)]
+        if len(months) >= 3 and not all(column.name.isdecimal() for column in months):
+            return "month", months
+        if sorted(month_of(column.name) or 0 for column in months) == list(range(1, 13)):
+            table.warnings.append("Read the columns 1 to 12 as months. If they are beaches, rename them.")
+            return "month", months
+    if clock.year or clock.date:
+        return None
+    if len(dates := [column for column in free if is_date(column.name)]) >= 2:
+        return "date", dates
+    years = [column for column in free if year_in_name(column.name) and column.role != "other"]
+    if len({year_in_name(column.name) for column in years}) < len(years):  # several measures a year
+        best = min(_rank(column, prefer) for column in years)
+        years = [column for column in years if _rank(column, prefer) == best]
+    return ("year", years) if years else None
+
+
+def _rank(column: Column, prefer: Unit) -> int:
+    said = column.words
+    if said & {"nests": NESTS, "nesters": NESTERS, "count": NESTS | NESTERS}[prefer]:
+        return 0
+    return 1 if said & (NESTS | NESTERS) else 2 if said & AMOUNTS else 3 if said & ANIMALS else 4
+
+
+def _is_serial(column: Column) -> bool:
+    """Whether the column numbers its rows."""
+    numbers = np.array([written(cell).point for cell in column.cells])
+    return len(numbers) > 2 and np.mean(np.abs(np.diff(np.sort(numbers))) == 1) > 0.7
+
+
+def _numbers_nests(column: Column) -> bool:
+    """`Nest no.` over 1, 2, 3 names nests; over 0, 4, 2, 4 it counts them."""
+    if not (column.words & {"nest", "nido"} and column.words <= {"nest", "nido", "de"} | NUMBERS):
+        return False
+    if not _is_numeric(column):
+        return bool(column.sample())
+    numbers = column.each(lambda cell: written(cell).point, float)
+    in_turn = len(numbers) > 2 and np.mean(np.abs(np.diff(numbers)) == 1) > 0.6 and np.nanmin(numbers) > 0
+    return bool(in_turn or (len(column.cells) == len(numbers) and _is_serial(column)))
+
+
+def _count_columns(table: Table, clock: Clock, free: list[Column], place: int, prefer: Unit) -> list[Column]:
+    """One column of counts, or one for each beach; none if each row is a nest."""
+    nest_ids = table.having("nest id") or [column for column in free if _numbers_nests(column)]
+    free = [column for column in free if column not in nest_ids]
+    usable = [column for column in free if _is_numeric(column) or not column.sample()]
+    counts = [column for column in usable if column.role == "count"]
+    unknown = [c for c in usable if c.role in ("", "beach") and c.name and not is_total(c.name)]
+    of_nests = nest_ids or table.having("tag", "animal", "nest detail") or activity_column(table)
+    if nest_ids:
+        counts = [column for column in counts if "nests" in column.words and column.words <= _COUNTING]
+    if counts:
+        return _best_counts(table, counts, unknown, place, prefer)
+    if not any(column.sample() for column in unknown):
+        unknown = [c for c in usable if not c.name and c.sample() and not _is_serial(c)] or unknown
+    repeats = _repeats(table, [*clock.positions, *([place] if place else [])])
+    if of_nests and (repeats or nest_ids or not unknown):
+        return []
+    if any(column.sample() for column in unknown):
+        return _without_sum(table, [column for column in unknown if column.sample() or not place])
+    if (repeats and not any(map(_is_numeric, free)) and not unknown) or (
+        clock.date and not free and not place
+    ):
+        table.warnings.append("Found no column of counts, so took each row for one nest.")
+        return []
+    raise table.lacks("counts", "name their column with --count-column, or pass --count-column rows")
+
+
+def _repeats(table: Table, positions: list[int]) -> bool:
+    keys = np.column_stack([table[position].codes for position in positions])[filled(table, positions[:1])]
+    return len(np.unique(keys[:5000], axis=0)) < 0.9 * len(keys[:5000])
+
+
+def _best_counts(
+    table: Table, counts: list[Column], unknown: list[Column], place: int, prefer: Unit
+) -> list[Column]:
+    best = min(
+        _rank(column, prefer) for column in counts if column.sample() or not any(c.sample() for c in counts)
+    )
+    counts = [column for column in counts if _rank(column, prefer) == best]
+    plain = [column for column in counts if not beach_name(column)]
+    plain = [column for column in plain if column.sample()] or plain
+    parts = [column for column in counts if beach_name(column)]
+    if not plain:
+        if any(column.sample() for column in unknown):
+            table.warnings.append(
+                f"Did not take {listed(quoted(column.name) for column in unknown)} for counts; to include "
+                "them, name each column of counts with --count-column."
+            )
+        return parts
+    twins = [column for column in plain if column.words == plain[0].words]
+    if any(column.cells != twins[0].cells for column in twins):
+        raise _choose(table, twins)
+    if not place and is_total(plain[0].name):
+        for beaches in parts, unknown:
+            if len(beaches) > 1 and (best == 4 or _adds_up(plain[0], beaches)):
+                return beaches
+    return plain[:1]
+
+
+def _adds_up(total: Column, parts: list[Column]) -> bool:
+    def values(column: Column) -> np.ndarray:
+        return np.nan_to_num(column.each(lambda cell: written(cell).point, float))
+
+    some = values(total) > 0
+    return bool(some.any() and np.isclose(values(total), sum(map(values, parts)))[some].mean() > 0.8)
+
+
+def _without_sum(table: Table, columns: list[Column]) -> list[Column]:
+    """A column of sums is no beach, whatever its name."""
+    counted = [column for column in columns if not all(map(is_missing, column.cells))]
+    for total in (counted[0], counted[-1]) if len(counted) > 2 and len(table) > 3 else ():
+        if len(total.cells) > 3 and _adds_up(total, [column for column in counted if column is not total]):
+            table.warnings.append(f"Left out `{total.title}`, which is the sum of the other columns.")
+            return [column for column in columns if column is not total]
+    return columns

@@ -1,0 +1,164 @@
+"""From the tags in a log to animals: several tags on one turtle, replaced tags, and contradictions."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from .dates import is_date
+from .table import Cell, Column, Table, listed, quoted, text
+from .vocabulary import is_missing
+
+_NO_TAG = re.compile(
+    r"(NOT?|UN|NON)[_-]?(TAG|MARK|KNOWN|READ|IDENT|CHECK|SEEN|SCAN|PIT|ID\b).*|SIN_?(MARCA|PLACA).*|UNK[_-]?\d*"
+    r"|NEW|LOST|(TAG)?SCAR|MISSED|NO|YES|[YN]|TRUE|FALSE|0+|-9+"
+)
+_ROUNDED = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d+)")
+_SIDES = {"left", "right", "l", "r", "lff", "rff", "izquierda", "derecha", "pit"}
+
+
+def tags_in(cell: Cell) -> list[str]:
+    """The tags in one cell, in capitals and without spaces. They are text: 00123 is not 123."""
+    written = unicodedata.normalize("NFKC", text(cell)).upper()
+    parts = [part.replace(" ", "") for part in re.split(r"[;,|/&]| AND | \+ ", written)]
+    if not all(re.fullmatch(r"(?=.*[A-Z])(?=.*\d).{3,}|\d{5,}", part) or is_missing(part) for part in parts):
+        parts = [written.replace(" ", "")]
+    tags = [_plain(part) for part in parts if not (is_missing(cell) or is_missing(part))]
+    return [tag for tag in tags if tag and not _NO_TAG.fullmatch(tag)]
+
+
+def _plain(tag: str) -> str:
+    if rounded := _ROUNDED.fullmatch(tag):
+        digits, length = rounded[1] + (rounded[2] or ""), int(rounded[3]) + 1
+        return digits.ljust(length, "0") if length <= max(len(digits), 6) else ""
+    return re.sub(r"(?<=\d)\.0$|(?<=[A-Z])-(?=\d)", "", tag)
+
+
+def identity_columns(table: Table) -> list[Column]:
+    """The column of the animals' own numbers, if there is one, and the columns of tags."""
+
+    def has_tags(column: Column) -> bool:
+        numbered = column.mostly(lambda cell: any(re.search(r"\d", tag) for tag in tags_in(cell)), 0.3)
+        flags = {text(cell) for cell in column.sample()} <= {"0", "1", "2"} and len(table) > 5
+        return numbered and not flags and not column.mostly(is_date, 0.9)
+
+    tags = [column for column in table.having("tag") if has_tags(column)]
+    animals = [column for column in table.having("animal") if column.sample()]
+    animals.sort(key=lambda column: not has_tags(column))
+    if tags:  # a number that never recurs counts rows, and a pet name may be shared
+        animals = [column for column in animals if has_tags(column) and len(column.cells) < len(table)]
+    last_resort = [c for c in table.columns if c.words in ({"id"}, {"tag"}, {"name"}) and c.sample()]
+    return animals[:1] + tags or last_resort[:1]
+
+
+def tagged(table: Table, columns: list[Column]) -> np.ndarray:
+    for column in columns:
+        rounded = column.each(lambda cell: bool(_ROUNDED.fullmatch(text(cell).upper())) and not tags_in(cell))
+        if rounded.any():
+            table.warnings.append(
+                f"A spreadsheet has rounded tags in `{column.title}` to numbers such as "
+                f"{quoted(column.at(int(np.argmax(rounded))))} ({table.place(rounded)}), and they were not used. "
+                "Export the column again as text."
+            )
+    return np.any([_usable(column, len(columns) > 1)[1] for column in columns], axis=0)
+
+
+def _usable(column: Column, linking: bool) -> tuple[list[list[str]], np.ndarray]:
+    """Each distinct cell's tags, and the rows that have any. A remark such as `torn` must link no turtles."""
+    found = [tags_in(cell) for cell in column.cells]
+    if linking and column.role != "animal":
+        found = [[tag for tag in tags if re.search(r"\d", tag)] for tags in found]
+    return found, np.array([bool(tags) for tags in found])[column.codes]
+
+
+class _Animals:
+    """Tags that are seen together join into one animal (a union-find). An animal's own number overrules."""
+
+    def __init__(self) -> None:
+        self.parent: dict[str, str] = {}
+        self.order: dict[str, int] = {}
+        self.shared: list[str] = []  # tags on two numbered animals
+        self.joined: list[str] = []  # animals that were two until one row joined them
+        self.places: dict[str, set[int]] = {}
+
+    def root(self, mark: str) -> str:
+        self.order.setdefault(mark, len(self.order))
+        while (parent := self.parent.setdefault(mark, mark)) != mark:
+            self.parent[mark] = mark = self.parent[parent]
+        return mark
+
+    def see(self, marks: list[tuple[int, str]]) -> str:
+        """Join one row's marks, each with its column, and return one that leads to the row's animal."""
+        own = self.root(marks[0][1])
+        for _, mark in marks[1:]:
+            other = self.root(mark)
+            if other == own:
+                continue
+            if own.startswith("#") and other.startswith("#"):
+                self.shared.append(f"{quoted(mark[1:])} (turtles {own[1:]} and {other[1:]})")
+                continue
+            if self.places.get(own, set()) & self.places.get(other, set()):
+                self.joined.append(f"{quoted(own[1:])} and {quoted(other[1:])}")
+            own, other = sorted((own, other), key=lambda root: (not root.startswith("#"), self.order[root]))
+            self.parent[other] = own
+            self.places.setdefault(own, set()).update(self.places.pop(other, ()))
+        self.places.setdefault(own, set()).update(place for place, _ in marks)
+        return own
+
+
+def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
+    """Each row's animal, named by her number or else her first tag. `order` puts the rows in time."""
+    several = len(columns) > 1
+    marks = []
+    combination = np.zeros(len(table), dtype=np.int64)
+    for column in columns:
+        prefix = "#" if several and column.role == "animal" else ":"
+        marks.append(
+            [[(column.position, prefix + tag) for tag in tags] for tags in _usable(column, several)[0]]
+        )
+        combination = pd.factorize(combination * len(column.cells) + column.codes)[0]
+    _, firsts = np.unique(combination[order], return_index=True)
+
+    animals, leads = _Animals(), [""] * len(firsts)
+    for row in order[np.sort(firsts)].tolist():
+        seen = [
+            mark for column, found in zip(columns, marks, strict=True) for mark in found[column.codes[row]]
+        ]
+        leads[combination[row]] = animals.see(seen)
+    roots = [animals.root(lead) for lead in leads]
+    numbered = {root[1:] for root in roots if root.startswith("#")}
+    names = [f"tag {root[1:]}" if root[0] == ":" and root[1:] in numbered else root[1:] for root in roots]
+    turtles = np.array(names, dtype=object)[combination]
+
+    tags = [mark[1:] for mark in animals.parent if mark.startswith(":")]
+    if len(tags) > len(set(roots)):
+        table.notes.append(f"Linked {len(tags):,} tags into {len(set(roots)):,} turtles.")
+    contradict(table, "One tag is on two turtles, which were kept apart", animals.shared)
+    contradict(
+        table, "One row joins two turtles that had been seen apart; they were taken as one", animals.joined
+    )
+    contradict(table, "Tags that differ only in leading zeros were kept apart", _padded(tags))
+    for column in columns if several else ():
+        if column.words & _SIDES:
+            contradict(table, f"A replaced `{column.title}` comes back", _returning(column, turtles, order))
+    return turtles
+
+
+def contradict(table: Table, what: str, cases: Iterable[str]) -> None:
+    if found := list(dict.fromkeys(cases)):
+        table.warnings.append(f"{what}: {listed(found, 5)}.")
+
+
+def _padded(tags: list[str]) -> list[str]:
+    known = set(tags)
+    return [f"{quoted(tag)} and {quoted(tag.lstrip('0'))}" for tag in tags if tag != tag.lstrip("0") in known]
+
+
+def _returning(column: Column, turtles: np.ndarray, order: np.ndarray) -> list[str]:
+    """A tag that is gone from its flipper cannot be there later, so a misread tag has joined two turtles."""
+    tags = column.each(lambda cell: " ".join(tags_in(cell)), object)
+    seen = pd.DataFrame({"turtle": turtles[order], "tag": tags[order]}).query("tag != ''")
+    changes = seen[seen["tag"] != seen.groupby("turtle")["tag"].shift()]
+    return [f"{quoted(tag)} on turtle {turtle}" for turtle, tag in changes[changes.duplicated()].to_numpy()]

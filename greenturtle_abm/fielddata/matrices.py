@@ -1,0 +1,271 @@
+"""Capture histories that are already made: a column of them, or a column for each occasion."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .dates import as_dates, is_date, read_dates, year_in_name
+from .encounters import TagOptions, labels_of
+from .keys import drop_totals, find_clock
+from .linking import contradict, identity_columns, tags_in
+from .numbers import is_number, read_numbers, written
+from .records import Histories
+from .table import Cell, Column, Table, counted, listed, quoted, text
+from .vocabulary import is_missing
+
+MOST_ANIMALS = 10**9
+
+_SEEN = {"x", "y", "yes", "true", "si", "sí", "seen", "✓"}
+_NOT_SEEN = {"n", "no", "false"}
+
+
+def history_matrix(histories: Sequence[str], place: Callable[[int], str]) -> tuple[np.ndarray, np.ndarray]:
+    """Which animals were seen on which occasions, and the occasions that dots mark as not surveyed."""
+    lengths = np.array([len(history) for history in histories])
+    usual = int(np.bincount(lengths).argmax())
+    for row, history in enumerate(histories):
+        if history.strip("01."):
+            raise InputError(
+                f"{place(row)}: found {quoted(history)}; expected a capture history of 0s and 1s"
+            )
+    if (lengths != usual).any():
+        row = int(np.argmax(lengths != usual))
+        raise InputError(
+            f"{place(row)}: the histories are of unequal length: {quoted(histories[row])} has "
+            f"{counted(lengths[row], 'occasion')}; expected {usual}, like most others"
+            + ". A spreadsheet may have dropped the leading zeros"
+            * all(h.startswith("1") for h in histories)
+        )
+    marks = np.frombuffer("".join(histories).encode(), dtype="S1").reshape(len(histories), usual)
+    seen, dots = marks == b"1", marks == b"."
+    dotted = dots.any(axis=0) & ~seen.any(axis=0)
+    if (partial := (dots & ~dotted & (np.cumsum(seen, axis=1) > 0)).any(axis=1)).any():
+        row = int(np.argmax(partial))
+        raise InputError(
+            f"{place(row)}: {quoted(histories[row])} has a dot on an occasion when others were seen; expected "
+            "dots only on occasions without any effort"
+        )
+    return seen, dotted
+
+
+def assemble(
+    name: str,
+    seen: np.ndarray,
+    signed: np.ndarray,
+    *,
+    group: np.ndarray,
+    groups: Sequence[str],
+    covariates: dict[str, np.ndarray],
+    occasions: Sequence[str] | None = None,
+    intervals: np.ndarray | None = None,
+    dotted: np.ndarray | None = None,
+    notes: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+) -> Histories:
+    """Histories from their parts. A negative frequency in `signed` is a loss on capture."""
+    warnings = list(warnings)
+    kept = seen.any(axis=1) & (signed != 0)
+    if not kept.any():
+        raise InputError(f"{name}: no animal was ever seen; expected a 1 in each history, and a frequency")
+    if never := int(np.abs(signed[~kept]).sum()):
+        warnings.append(f"Set aside {counted(never, 'animal')} never seen.")
+    present, group = np.unique(group[kept], return_inverse=True)
+    if empty := [quoted(label) for number, label in enumerate(groups) if number not in present]:
+        warnings.append(f"Left out, for having no animals: {listed(empty)}.")
+    seen, signed, groups = seen[kept], signed[kept], tuple(groups[number] for number in present)
+    occasions = tuple(occasions or (str(number + 1) for number in range(seen.shape[1])))
+    surveyed = seen.any(axis=0)
+    if (unmarked := ~surveyed if dotted is None else ~surveyed & ~dotted).any():
+        warnings.append(
+            f"No animal was seen on occasion {listed(np.array(occasions)[unmarked])}, which was taken for no "
+            "effort, not for no animals."
+        )
+    lost = int(-signed[signed < 0].sum())
+    summary = (
+        f"Read the capture histories of {counted(int(np.abs(signed).sum()), 'animal')} over "
+        f"{counted(len(occasions), 'occasion')} from {name}"
+        + f"; groups {listed(map(quoted, groups))}" * (len(groups) > 1)
+        + f"; covariates {listed(map(quoted, covariates))}" * bool(covariates)
+        + f"; {lost:,} lost on capture" * bool(lost)
+    )
+    years = [year_in_name(occasion.split(".")[0]) for occasion in occasions]
+    return Histories(
+        name=name,
+        notes=(summary + ".", *notes),
+        warnings=tuple(warnings),
+        seen=seen,
+        frequency=np.abs(signed),
+        lost=signed < 0,
+        group=group,
+        groups=groups,
+        covariates={title: values[kept] for title, values in covariates.items()},
+        occasions=occasions,
+        intervals=np.ones(len(occasions) - 1) if intervals is None else intervals,
+        surveyed=surveyed,
+        seasons=np.array(years) if all(years) else None,
+    )
+
+
+def _history(cell: Cell) -> str:
+    return re.sub(r"^'|\s|;$|(?<=\d)\.0$" if not isinstance(cell, str) else r"^'|\s|;$", "", text(cell))
+
+
+def history_column(table: Table) -> Column | None:
+    named = [
+        column for column in table.having("history") if column.mostly(lambda c: re.search("[01]", text(c)))
+    ]
+    unnamed = (
+        c for c in table.columns if c.mostly(lambda cell: re.fullmatch("[01.]{3,}", _history(cell)), 0.8)
+    )
+    found = named or [c for c in unnamed if len(c.sample()) > 2 and c.role not in ("tag", "animal", "count")]
+    return found[0] if found else None
+
+
+def _sighting(cell: Cell) -> float:
+    """1 for seen, 0 for not seen, -1 for nothing said, and NaN for anything else."""
+    said = text(cell).casefold()
+    if said in _SEEN or said in _NOT_SEEN:
+        return float(said in _SEEN)
+    if is_missing(cell):
+        return -1
+    number = written(cell).point
+    return min(number, 1) if is_number(cell) and number >= 0 and number % 1 == 0 else np.nan
+
+
+def _is_tick(cell: Cell) -> bool:
+    return text(cell).casefold() in _SEEN | _NOT_SEEN or written(cell).point in (0, 1)
+
+
+def occasion_columns(table: Table) -> list[Column]:
+    """The columns of a table with a row for each animal and a column for each occasion."""
+    timed = [column for column in table.columns if year_in_name(column.name) or is_date(column.name)]
+    if len(timed) > 1:
+        ticks = all(column.mostly(_is_tick, 1) or not column.sample() for column in timed)
+        return timed if identity_columns(table) or (ticks and not table.having("beach")) else []
+    clock = find_clock(table, None, None)
+    if clock.date or (clock.year and table[clock.year].role == "year"):
+        return []
+    if not any(column.name for column in table.columns):
+        ticked = [column for column in table.columns if column.mostly(_is_tick, 1)]
+        return ticked if len(ticked) > 2 else []
+    stems: dict[str, list[Column]] = {}
+    for column in table.columns:
+        if re.fullmatch(r"\D*\d{1,4}", column.name) and column.role != "tag":
+            stems.setdefault(re.sub(r"\d", "", column.name), []).append(column)
+    numbered = max(stems.values(), key=len, default=[])
+    if len(numbered) < 2 or sum(column.mostly(_is_tick, 0.6) for column in numbered) < len(numbered) / 2:
+        return []
+    return sorted(numbered, key=lambda column: int(re.sub(r"\D", "", column.name)))
+
+
+def read_histories(table: Table, options: TagOptions) -> Histories:
+    column, across = history_column(table), occasion_columns(table)
+    positions = [column.position] if column else [column.position for column in across]
+    drop_totals(table, [c.position for c in table.columns if c.role not in ("group", "sex")])
+    timing: dict = {}
+    if column:
+        table.set_aside(table[column.position].each(_is_remark), "without a history")
+        seen, timing["dotted"] = history_matrix(
+            _padded(table, table[column.position]), lambda row: f"{table.name}, row {table.rows[row]}"
+        )
+    else:
+        said = np.any(
+            [table[position].each(lambda cell: _sighting(cell) >= 0) for position in positions], axis=0
+        )
+        table.set_aside(~said & said.any(), "without a history")
+        seen, timing = _by_occasion(table, [table[position] for position in positions], options.date_order)
+
+    rest = [column for column in table.columns if column.position not in positions]
+    sizes = [column for column in rest if column.role in ("frequency", "count") and column.mostly(is_number)]
+    sizes = [column for column in sizes if column.role == "frequency" or not identity_columns(table)][:1]
+    sizes = [c for c in sizes if c.role == "frequency" or "total" not in c.words]
+    if column and not any(other.name for other in table.columns):
+        sizes = [other for other in rest if other.mostly(is_number, 1) and other.position > column.position]
+        if len(sizes) > 1:
+            raise table.lacks(
+                "names for the numbers beside the histories", "add a header, such as ch,freq,sex"
+            )
+    signed = _frequencies(table, sizes[0], options.decimal) if sizes else np.ones(len(table), dtype=int)
+    group = table.named(options.group) if options.group else next(iter(table.having("group", "sex")), None)
+    labels = labels_of(group) if group and group.sample() else np.full(len(table), "all", dtype=object)
+    places, groups = pd.factorize(np.where(labels == "", "unknown", labels), sort=True)
+    for animal in identity_columns(table)[:1]:
+        tags = pd.Series(animal.each(lambda cell: " ".join(tags_in(cell)), object))
+        contradict(
+            table,
+            "A turtle has two rows, read as two animals",
+            map(quoted, tags[tags.duplicated() & (tags != "")]),
+        )
+    measures = [c for c in rest if c.role in ("", "length", "other") and c.name and c not in (*sizes, group)]
+    measures = [c for c in measures if "id" not in c.words and c.each(is_number).all()]
+    covariates = {c.name: read_numbers(table, [c], options.decimal)[:, 0] for c in measures}
+    if sizes:
+        table.notes.append(f"Took `{sizes[0].title}` for the number of animals with each history.")
+    return assemble(
+        table.name,
+        seen,
+        signed,
+        group=places,
+        groups=list(groups),
+        covariates=covariates,
+        notes=table.notes,
+        warnings=table.warnings,
+        **timing,
+    )
+
+
+def _is_remark(cell: Cell) -> bool:
+    return not re.search(r"\d", text(cell)) or (
+        len(text(cell).split()) > 1 and bool(re.search("[a-z]{3}", text(cell)))
+    )
+
+
+def _padded(table: Table, column: Column) -> list[str]:
+    """A spreadsheet that takes 00101 for a number drops its zeros, and past 15 digits rounds it."""
+    histories = column.each(_history, object).tolist()
+    numeric = column.each(lambda cell: not isinstance(cell, str))
+    if (rounded := column.each(lambda cell: not isinstance(cell, str) and cell >= 1e15)).any():
+        raise table.error(column, rounded, "a history stored as text, since a number this long is rounded")
+    longest = max(map(len, histories))
+    padded = [h.zfill(longest) if number else h for h, number in zip(histories, numeric, strict=True)]
+    if padded != histories:
+        table.warnings.append(
+            f"The histories were stored as numbers; leading zeros were put back, to {longest} digits."
+        )
+    return padded
+
+
+def _by_occasion(table: Table, columns: list[Column], order: str | None) -> tuple[np.ndarray, dict]:
+    marks = np.column_stack([column.each(_sighting, float) for column in columns])
+    for column, rows in zip(columns, np.isnan(marks).T, strict=True):
+        if rows.any():
+            raise table.error(column, rows, "1 or X for seen, and 0 or a blank for not seen")
+    names = [column.title for column in columns]
+    if all(map(is_date, names)):
+        days = read_dates(table, Column.of("dates", 0, np.array(names)), order)
+        times = (
+            as_dates(days[:, 0], days[:, 1], np.maximum(days[:, 2], 1)).astype("M8[D]").astype(int) / 365.25
+        )
+        table.notes.append("The intervals between the dates are in years.")
+    elif all(map(year_in_name, names)):
+        times = np.array([year_in_name(name) for name in names], dtype=float)
+        names = [f"{year:.0f}" for year in times]
+    else:
+        return marks == 1, {"dotted": (marks < 0).all(axis=0)}
+    if len(set(times)) < len(times):
+        raise InputError(
+            f"{table.name}: two columns are for one occasion, among {listed(map(quoted, names), 30)}"
+        )
+    in_time = np.argsort(times)
+    timing = {"occasions": [names[n] for n in in_time], "intervals": np.diff(times[in_time])}
+    return marks[:, in_time] == 1, timing
+
+
+def _frequencies(table: Table, column: Column, decimal: str | None) -> np.ndarray:
+    numbers = read_numbers(table, [column], decimal)[:, 0]
+    if (wrong := ~(numbers % 1 == 0) | (np.abs(numbers) > MOST_ANIMALS)).any():
+        raise table.error(column, wrong, "a whole number of animals")
+    return numbers.astype(int)

@@ -1,0 +1,188 @@
+"""A user's table, before anything is known of its meaning.
+
+A column keeps each distinct cell once, so a million rows cost little more to interpret than their few
+thousand different dates and counts.
+"""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, suggest
+from .vocabulary import is_missing, role_of, words
+
+Cell = str | float  # a float only where a spreadsheet or a DataFrame held a number
+
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]|^'(?=[=+\-@])")
+
+
+class WrongTableError(InputError):
+    """The table is not of the kind that was wanted, so another sheet may be."""
+
+
+def clean(value: Any) -> Cell:
+    if isinstance(value, str):
+        plain = value if value.isalnum() else " ".join(_INVISIBLE.sub("", value).split())
+        return unicodedata.normalize("NFC", plain)
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, int | np.integer) and abs(value) > 2**53:
+        return str(value)
+    if isinstance(value, int | float | np.number):
+        return "" if value != value else float(value)
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, datetime.date):
+        return f"{value.year:04}-{value.month:02}-{value.day:02}"
+    return clean(str(value))
+
+
+def text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def quoted(cell: Cell) -> str:
+    shown = text(cell)
+    return f"`{shown if len(shown) <= 40 else shown[:39] + '…'}`"
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    shown = [str(item) for item in items]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "es" if noun.endswith("ch") else "s")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str  # empty where the file gives none
+    position: int  # from 1
+    cells: list[Cell]  # in order of first appearance
+    codes: np.ndarray  # for each row, its place in `cells`
+    above: str = ""  # what the upper row of a two-row header says
+
+    @classmethod
+    def of(cls, name: str, position: int, values: Any, above: str = "") -> "Column":
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        if distinct.dtype.kind == "M":
+            distinct = np.char.replace(np.asarray(distinct).astype("M8[D]").astype(str), "NaT", "")
+        places: dict[Cell, int] = {}
+        merged = [places.setdefault(clean(value), len(places)) for value in distinct.tolist()]
+        return cls(name, position, list(places), np.array(merged, dtype=np.intp)[codes], above)
+
+    @property
+    def title(self) -> str:
+        return self.name or f"column {self.position}"
+
+    @property
+    def role(self) -> str:
+        return role_of(self.name) or (role_of(f"{self.above} {self.name}") if self.above else "")
+
+    @property
+    def words(self) -> frozenset[str]:
+        return frozenset(words(self.name))
+
+    def at(self, row: int) -> Cell:
+        return self.cells[self.codes[row]]
+
+    def each(self, function: Callable[[Cell], Any], dtype: Any = bool) -> np.ndarray:
+        """The function's value in each row."""
+        return np.array([function(cell) for cell in self.cells], dtype=dtype)[self.codes]
+
+    def sample(self) -> list[Cell]:
+        """Enough of the filled cells to judge what the column holds."""
+        return [cell for cell in self.cells[:200] if not is_missing(cell)]
+
+    def mostly(self, test: Callable[[Cell], object], share: float = 0.5) -> bool:
+        sample = self.sample()
+        return bool(sample) and sum(bool(test(cell)) for cell in sample) >= share * len(sample)
+
+    def take(self, rows: np.ndarray) -> "Column":
+        codes, used = pd.factorize(self.codes[rows])
+        return replace(self, cells=[self.cells[code] for code in used.tolist()], codes=codes)
+
+
+@dataclass(eq=False)
+class Table:
+    """The rows that are still in use, and the account of how they are being read."""
+
+    name: str
+    columns: list[Column]
+    rows: np.ndarray  # each row's number in the file
+    separator: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame) -> "Table":
+        has_time = any(role_of(str(name)) in ("year", "date") for name in frame.columns)
+        if any(frame.index.names) or not (has_time or isinstance(frame.index, pd.RangeIndex)):
+            frame = frame.reset_index(allow_duplicates=True)
+        columns = []
+        for position, (label, values) in enumerate(frame.items(), 1):
+            name = " ".join(text(clean(part)) for part in (label if isinstance(label, tuple) else [label]))
+            name = re.sub(r"^Unnamed: \d+$", "", name.strip())
+            columns.append(Column.of(name, position, values.to_numpy()))
+        return cls("the table", columns, np.arange(1, len(frame) + 1))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, position: int) -> Column:
+        """The column as it is now, after any rows have been set aside."""
+        return self.columns[position - 1]
+
+    def find(self, name: str) -> Column | None:
+        """The column that a user means by a name or a number."""
+        for matches in (
+            lambda column: column.name == name,
+            lambda column: bool(words(name)) and "".join(words(column.title)) == "".join(words(name)),
+            lambda column: str(column.position) == name,
+        ):
+            if found := [column for column in self.columns if matches(column)]:
+                return found[0]
+        return None
+
+    def named(self, name: str) -> Column:
+        if column := self.find(str(name)):
+            return column
+        names = [column.name for column in self.columns if column.name]
+        raise WrongTableError(f"{self.name}: there is no column `{name}`; {suggest(str(name), names)}")
+
+    def having(self, *roles: str) -> list[Column]:
+        return [column for role in roles for column in self.columns if column.role == role]
+
+    def keep(self, wanted: np.ndarray) -> None:
+        if not wanted.all():
+            self.columns = [column.take(wanted) for column in self.columns]
+            self.rows = self.rows[wanted]
+
+    def set_aside(self, unwanted: np.ndarray, why: str, *, warn: bool = False) -> None:
+        if unwanted.any():
+            line = f"Set aside {counted(int(unwanted.sum()), 'row')} {why} ({self.place(unwanted)})."
+            (self.warnings if warn else self.notes).append(line)
+            self.keep(~unwanted)
+
+    def place(self, rows: np.ndarray | Sequence[int]) -> str:
+        numbers = np.unique(self.rows[rows]).tolist()
+        return f"row {numbers[0]}" if len(numbers) == 1 else f"rows {listed(numbers, 4)}"
+
+    def error(self, column: Column, rows: np.ndarray, expected: str) -> InputError:
+        """The message about the first of these rows."""
+        row = int(np.argmax(rows))
+        found = quoted(column.at(row)) if column.at(row) != "" else "nothing"
+        where = f"column `{column.name}`" if column.name else column.title
+        return InputError(f"{self.name}, row {self.rows[row]}, {where}: found {found}; expected {expected}")
+
+    def lacks(self, what: str, remedy: str) -> WrongTableError:
+        names = listed((quoted(column.name) for column in self.columns if column.name), 12)
+        among = f"among the columns {names}" if names else "and no header"
+        return WrongTableError(f"{self.name}: found no {what} {among}; {remedy}")

@@ -1,0 +1,143 @@
+"""Tag records in any of their forms: a log of encounters, capture histories, or an m-array."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, suggest
+from . import filters
+from .encounters import TagOptions, read_log
+from .files import decode, load
+from .keys import check_month
+from .linking import identity_columns
+from .m_array import is_m_array, read_m_array
+from .mark import is_inp, read_inp
+from .matrices import history_column, occasion_columns, read_histories
+from .opening import Source, read_table
+from .records import Encounters, Histories, MArray
+from .table import Table, WrongTableError, counted
+from .vocabulary import NESTERS, NESTS
+
+Tags = Encounters | Histories | MArray
+Timed = TypeVar("Timed", Histories, MArray)
+
+
+def read_tags(
+    source: Source | Tags,
+    *,
+    where: str | Sequence[str] | None = None,
+    sheet: str | int | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    tag_column: str | Sequence[str] | None = None,
+    date_column: str | None = None,
+    year_column: str | None = None,
+    beach_column: str | None = None,
+    length_column: str | None = None,
+    group_column: str | None = None,
+    season_start: int | None = None,
+    groups: str | Sequence[str] | None = None,
+    intervals: str | Sequence[float] | None = None,
+    no_effort: str | Sequence[int | str] | None = None,
+) -> Tags:
+    """Read tag records from a file, an upload or a DataFrame. The options are those of the command line."""
+    if isinstance(source, Tags):
+        return source
+    check_month(season_start)
+    options = TagOptions(
+        filters.conditions(where),
+        date_order,
+        decimal,
+        [tag_column] if isinstance(tag_column, str) else list(tag_column or ()),
+        date_column,
+        year_column,
+        beach_column,
+        length_column,
+        group_column,
+        season_start,
+        _items(no_effort),
+    )
+    source = source if isinstance(source, pd.DataFrame) else load(source)
+    if inp := _inp(source, encoding):
+        if options.tests:
+            raise InputError(f"{inp[0]}: --where needs named columns, and an .inp file has none")
+        records: Tags = read_inp(*inp, _items(groups))
+    elif groups:
+        raise InputError("--groups names the groups of an .inp file; for a table, use --group-column")
+    else:
+        records = read_table(source, partial(_tags, options=options), sheet, encoding)
+    if not isinstance(records, Encounters):
+        return _timed(records, _items(intervals), options.no_effort)  # type: ignore[type-var]
+    if intervals is not None:
+        raise InputError(f"{records.name}: --intervals is for histories; a log has its own dates")
+    return records
+
+
+def holds(source: Source, *, sheet: str | int | None = None) -> Literal["counts", "tags"]:
+    """Whether a file is for `read_counts` or for `read_tags`."""
+
+    def kind(table: Table) -> Literal["counts", "tags"]:
+        if table.having("history") or is_m_array(table):
+            return "tags"
+        counts = any(column.words & (NESTS | NESTERS) - {"nest", "nido"} for column in table.having("count"))
+        animals = [
+            column for column in identity_columns(table) if column.role or len(column.cells) < len(table)
+        ]
+        if (animals and not counts) or (not counts and (history_column(table) or occasion_columns(table))):
+            return "tags"
+        if not any(column.mostly(lambda cell: any(map(str.isdigit, str(cell)))) for column in table.columns):
+            raise WrongTableError(f"{table.name}: found neither counts nor tags")
+        return "counts"
+
+    source = source if isinstance(source, pd.DataFrame) else load(source)
+    return "tags" if _inp(source, None) else read_table(source, kind, sheet, None)
+
+
+def _inp(source: Source, encoding: str | None) -> tuple[str, str] | None:
+    """The name and text of a MARK file."""
+    if isinstance(source, pd.DataFrame) or (upload := load(source)).is_workbook:
+        return None
+    content = decode(upload, encoding)[0]
+    return (upload.name, content) if is_inp(upload.name, content) else None
+
+
+def _items(given: str | Sequence[object] | None) -> list[str]:
+    items = given.split(",") if isinstance(given, str) else () if given is None else given
+    return [str(item).strip() for item in items if str(item).strip()]
+
+
+def _tags(table: Table, options: TagOptions) -> Tags:
+    if is_m_array(table):
+        filters.apply(table, options.tests, options.date_order)
+        return read_m_array(table, options.decimal, options.no_effort)
+    if not (options.date or options.year) and (history_column(table) or occasion_columns(table)):
+        filters.apply(table, options.tests, options.date_order)
+        filters.check_one_replicate(table)
+        filters.check_one_species(table)
+        return read_histories(table, options)
+    return read_log(table, options)
+
+
+def _timed(records: Timed, intervals: list[str], no_effort: list[str]) -> Timed:
+    """The records with the intervals, and the occasions without effort, that the user gives."""
+    if intervals:
+        steps = pd.to_numeric(pd.Series(intervals), errors="coerce").to_numpy(dtype=float)
+        if len(steps) != len(records.intervals) or not (np.isfinite(steps) & (steps >= 0)).all():
+            raise InputError(
+                f"--intervals: found `{','.join(intervals)}`; expected {counted(len(records.intervals), 'number')} "
+                f"of 0 or more, for the {counted(len(records.occasions), 'occasion')} of {records.name}"
+            )
+        records = replace(records, intervals=steps)
+    for occasion in no_effort:
+        if occasion not in records.occasions:
+            raise InputError(
+                f"--no-effort: there is no occasion `{occasion}`; {suggest(occasion, records.occasions)}"
+            )
+        if records.surveyed[records.occasions.index(occasion)]:
+            raise InputError(f"--no-effort: {records.name} has animals seen on occasion {occasion}")
+    return records

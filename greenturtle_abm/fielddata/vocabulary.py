@@ -1,0 +1,138 @@
+"""The usual names of columns, and the usual ways to write "no value" and "total".
+
+English and Spanish, with the commonest French, Portuguese, German and Indonesian words.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _set(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+NESTS = _set("nests nest nidos nido nidadas anidaciones nids pontes ninhos desovas clutches sarang")
+NESTERS = _set("nesters nester females hembras femelles femeas anidadoras")
+ANIMALS = _set("turtles tortugas tortues tartarugas individuals animals tracks crawls emergences rastros")
+AMOUNTS = _set("count counts abundance abundancia conteo cantidad value popvalue estimate anzahl jumlah")
+NUMBERS = _set("n no nb nr num number numbers numero nombre total totals sum")
+FILLERS = NUMBERS | _set(
+    "of de del the per por all annual yearly monthly nightly daily year season month night day observed "
+    "counted recorded estimated laid nesting new log ln log10 raw"
+)
+# Of several columns of places, the earliest here is preferred.
+PLACES = (
+    *("beach", "playa", "plage", "praia", "pantai", "strand", "site", "sitio", "rookery", "patch"),
+    *("location", "locality", "localidad", "lugar", "island", "isla", "colony", "population", "station"),
+    *("area", "zone", "zona", "sector", "section", "region"),
+)
+
+_ID = _set("id code codigo identifier name")
+_ANIMAL = _set("turtle tortuga tortue tartaruga animal individual individuo ind female hembra")
+_TAG = _set("tag tags pit pittag tagid marca marcas placa bague flipper microchip chip lff rff lrf rrf")
+_ABOUT_TAGS = _set("scar scars type status state condition position location by count total of date year")
+_OF_A_NEST = _set(
+    "egg eggs huevos oeufs ovos clutch depth profundidad hatched hatchlings hatching hatch crias neonatos "
+    "incubation yolkless unhatched"
+)
+# Numbers that stand beside counts, and are not counts.
+_OTHER = _set(
+    "id index row record objectid fid seed latitude longitude lat lon long lng latitud longitud x y utm gps "
+    "easting northing effort esfuerzo surveys surveyed patrols nights days hours km distance coverage "
+    "detection se sd cv ci lower upper lcl ucl error variance min max mean average median promedio percent "
+    "pct proportion share rate ratio density success cumulative cum acumulado temperature temp sst rain "
+    "rainfall tide moon wind week semana time hour hora since notes note remarks comments comment "
+    "observaciones notas observer observers source reference method false falsos failed aborted "
+    "unsuccessful non relocated predated depredated poached lost neophytes males dead width ccw scw weight "
+    "mass age stage"
+)
+# The first role that shares a word with a column's name is the column's.
+_ROLES = {
+    "replicate": _set("replicate"),
+    "history": _set("ch history histories historia historial"),
+    "released": _set("released releases liberados liberadas"),
+    "date": _set("date dates fecha datum datetime timestamp tanggal"),
+    "species": _set("species especie espece spp sp"),
+    "sex": _set("sex sexo sexe gender"),
+    "length": _set("ccl scl lcc lrc cclmin cclmax sclmin length largo longueur comprimento"),
+    "nest detail": _OF_A_NEST,
+    "other": _OTHER - _set("long x y"),
+    "count": NESTS | NESTERS | ANIMALS | AMOUNTS,
+    "year": _set("year years yr yyyy season seasons ano anos anio annee saison temporada jahr tahun"),
+    "month": _set("month months mes mois monat bulan"),
+    "day": _set("day dia jour doy julian yday"),
+    "beach": frozenset(PLACES) | _set("beaches sites playas"),
+    "activity": _set("activity actividad crawl outcome event evento nested result"),
+    "new": _set("new neophyte neofita nueva recapture recap recaptura remigrant remigrante status"),
+}
+_WHOLE_NAMES = {
+    **dict.fromkeys(("x", "y", "long"), "other"),
+    **dict.fromkeys(("night", "noche", "nuit", "data"), "date"),
+    **dict.fromkeys(("mo", "mon", "mm"), "month"),
+    **dict.fromkeys(("freq", "frequency", "frecuencia"), "frequency"),
+    **dict.fromkeys(("group", "grupo"), "group"),
+    **dict.fromkeys(("left", "right", "izquierda", "derecha"), "tag"),
+    "dd": "day",
+    "size": "length",
+}
+_MISSING = re.compile(
+    r"[\W_]*|n[./ ]?[ads]\.?|s[./]?d\.?|nan|nat|<na>|none|null|x+|#[\w/]+[!?]?|missing( data| value)?|unk"
+    r"|unknown|no (data|count|survey)|not (surveyed|counted|measured|recorded|available|monitored)|sin datos?",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(
+    r"(grand |gran |sub ?)?total(s|es)?\b.*|.* totals?|(sum|suma|somme|summe|gesamt|mean|average|avg|median"
+    r"|media|promedio|overall|combined|todas|all( beaches| sites| years)?|min|max|sd)( ?\(.*\)|:)?",
+    re.IGNORECASE,
+)
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """The words of `Nº de Nidos`, `nestCount` or `nest_count`, in lower case and without accents."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", plain.replace("#", " no "))
+    return tuple(re.findall(r"log10|[^\W\d_]+|\d+", spaced.casefold()))
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> str:
+    """What a column of this name usually holds, or nothing. Its content has the last word."""
+    said = frozenset(words(name))
+    if whole := _WHOLE_NAMES.get(" ".join(words(name))) or _identity(said):
+        return whole
+    if said & {"km", "beach", "playa"} and said & {"length", "largo"}:
+        return "other"
+    # "Long Island" and "Egg Cay" are beaches with counts under them.
+    if said & {"beach", "playa", "island", "isla", "bay", "cay", "key", "point"} and not said & (
+        NESTS | NESTERS | AMOUNTS | {"km", "id"}
+    ):
+        return "beach"
+    for role, known in _ROLES.items():
+        if said & known:
+            return role
+    return "count" if said and said <= NUMBERS else ""
+
+
+def _identity(said: frozenset[str]) -> str:
+    """The role of a column that names a tag, an animal, a nest or a place."""
+    numbering = _ID | NUMBERS - {"total", "totals", "sum"}
+    if said & _TAG and not said & _ABOUT_TAGS:
+        return "tag"
+    if (said & _ANIMAL and said <= _ANIMAL | numbering | {"unique", "primary", "original", "de"}) or said in (
+        {"turtleid"},
+        {"animalid"},
+    ):
+        return "animal"
+    if said & {"nest", "nido", "nid", "ninho"} and said & _ID:
+        return "nest id"
+    return "beach" if said & set(PLACES) and said <= set(PLACES) | numbering else ""
+
+
+def is_missing(cell: str | float) -> bool:
+    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell))
+
+
+def is_total(cell: str | float) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))

@@ -1,1 +1,49 @@
+"""A sea-turtle population in which the truth is known, watched as field crews watch it."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
 __version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from .agents.observer import Observer
+    from .agents.turtle import Turtle
+    from .batch import run_experiment
+    from .errors import InputError
+    from .experiments.mose import MoseModel
+    from .impacts import Impact
+    from .model import TurtleModel
+    from .population.columns import Column, vectorized
+    from .scenario import Scenario
+
+# Each name is imported on first use, because importing Mesa takes a second that most commands do not need.
+_HOMES = {
+    "Column": "population.columns",
+    "Impact": "impacts",
+    "InputError": "errors",
+    "MoseModel": "experiments.mose",
+    "Observer": "agents.observer",
+    "Scenario": "scenario",
+    "Turtle": "agents.turtle",
+    "TurtleModel": "model",
+    "run_experiment": "batch",
+    "vectorized": "population.columns",
+}
+__all__ = [
+    "Column",
+    "Impact",
+    "InputError",
+    "MoseModel",
+    "Observer",
+    "Scenario",
+    "Turtle",
+    "TurtleModel",
+    "run_experiment",
+    "vectorized",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

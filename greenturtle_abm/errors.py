@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Something that the user gave is wrong. The message says where, what was found and what was expected."""
 
 
+class ScenarioWarning(UserWarning):
+    """A run goes on, but probably not as the user meant. The same text is in `model.warnings`."""
+
+
 def suggest(found: str, known: Iterable[str], prefix: str = "") -> str:
     """The end of a message about an unknown name: the likeliest known one, or else all of them."""
     names = list(known)

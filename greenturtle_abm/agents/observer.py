@@ -1,0 +1,108 @@
+"""The base of every observer: an agent that watches, keeps a table, and changes nothing."""
+
+import math
+from typing import Any
+
+import mesa
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..scenario.aims import default_name
+from ..scenario.observers import SurveySettings
+from ..settings import validate
+from ..streams import stream
+
+
+class Observer(mesa.Agent):
+    """Subclass it and write `observe`. `Drone(model)` sets one to work, as does `TurtleModel(observers=[Drone])`.
+
+    Keywords are the settings that all observers have: `name`, `years`, `every_years` and `skipped_years`.
+    """
+
+    columns: tuple[str, ...] = ()
+    """The columns of its table after `year`, so that even an empty table has them."""
+
+    def __init__(self, model: Any, settings: SurveySettings | None = None, **options: Any) -> None:
+        table = {"kind": default_name(type(self)), **options}
+        self.settings: Any = settings or validate(SurveySettings, table, type(self).__name__)
+        self.name: str = self.settings.name
+        if self.name in model.observers:
+            raise InputError(f"the model already has an observer named `{self.name}`; give this one a `name`")
+        super().__init__(model)
+        model.observers[self.name] = self
+        self._rng = stream(model.run_seed, "observer", self.settings.stream or self.name)
+        self._records: list[dict[str, Any]] = []
+        self._inferences: list[dict[str, float]] = []
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """Its own random stream, so that it disturbs neither the turtles nor another observer."""
+        return self._rng
+
+    @property
+    def breeding_rate(self) -> float:
+        """The share of adult females that it takes to nest in a year."""
+        return float(self.settings.assumed_breeding_rate or self.model.projection.breeding_share)
+
+    def observe(self) -> None:
+        """Look at `self.model.nesters`, `.season` or `.turtles`, and `record` what a crew would see."""
+        raise NotImplementedError(f"{type(self).__name__} needs a method observe()")
+
+    def record(self, **values: Any) -> None:
+        """Add this year's row to the table, or a row for each item of arrays."""
+        copies = {name: np.array(value) if np.ndim(value) else value for name, value in values.items()}
+        self._records.append({"year": self.model.year, **copies})
+
+    def infer(self, *, count: float, adult_females: float, neophyte_share: float = math.nan) -> None:
+        """State what it makes of this year, to be charted and scored against the truth."""
+        inference = {"count": count, "adult_females": adult_females, "neophyte_share": neophyte_share}
+        self._inferences.append({"year": self.model.year, **inference})
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """All that it has recorded, shaped like a field file."""
+        if not self._records:
+            return pd.DataFrame(columns=["year", *self.columns])
+        sizes = [
+            max((len(v) for v in row.values() if isinstance(v, np.ndarray)), default=-1)
+            for row in self._records
+        ]
+        if max(sizes) < 0:
+            return pd.DataFrame(self._records)
+        names = dict.fromkeys(name for row in self._records for name in row)
+        rows = list(zip(self._records, map(abs, sizes), strict=True))
+        return pd.DataFrame(
+            {
+                name: np.concatenate([np.broadcast_to(row.get(name, np.nan), n) for row, n in rows])
+                for name in names
+            }
+        )
+
+    @property
+    def inferred(self) -> pd.DataFrame:
+        """A row for each year surveyed: its count, and its estimates of adult females and the neophytes' share."""
+        return pd.DataFrame(self._inferences, columns=["year", "count", "adult_females", "neophyte_share"])
+
+    @property
+    def latest(self) -> dict[str, float]:
+        """This year's row of `inferred`; empty if there was no survey."""
+        return (
+            self._inferences[-1]
+            if self._inferences and self._inferences[-1]["year"] == self.model.year
+            else {}
+        )
+
+    def step(self) -> None:
+        if self.settings.is_on(self.model.year):
+            self.observe()
+
+    def remove(self) -> None:
+        """Stop its work. Its table stays with it."""
+        self.model.observers.pop(self.name, None)
+        super().remove()
+
+
+def divided(count: float, by: float) -> float:
+    """An estimate from a count; NaN where nothing could have been counted."""
+    return count / by if by else math.nan

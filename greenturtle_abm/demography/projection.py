@@ -1,0 +1,257 @@
+"""A stock's projection matrix at its mean rates, and what follows from it.
+
+It is built from the stock's tables and knows nothing of the turtles' rules, so it checks the agent model.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import optimize, sparse
+
+from ..errors import InputError
+from ..scenario.impacts import REMIGRATION
+from ..scenario.stock import Stock
+from .breeding import (
+    chances_of,
+    crowding,
+    density_multiplier,
+    mating_probability,
+    mean_breeding_rate,
+    readiness,
+)
+from .life_table import IMMATURE, MATURE, LifeTable
+from .weather import mean_rates
+
+NESTING = 1  # a female's status is IMMATURE, NESTING, or NESTING + the years since she nested
+
+
+class Projection:
+    """The females of a stock by age, patch and breeding status, counted after the nesting season.
+
+    Density dependence is held at what the stock's full starting size gives; switch it off in the stock for
+    growth at low numbers. `changes` replaces mean rates by key.
+    """
+
+    def __init__(self, stock: Stock, changes: Mapping[str, Any] | None = None) -> None:
+        self.stock = stock
+        self.life_table = LifeTable(stock)
+        self._changes = dict(changes or {})
+        self._means = mean_rates(stock) | {REMIGRATION: stock.breeding.remigration}
+        self._solve(density=1.0, multiplier=1.0)
+        if stock.breeding.density_dependence or stock.reproduction.density_dependence:
+            for _ in range(4):  # the structure hardly depends on these two, so they settle at once
+                turtles = self.starting_turtles()
+                nesters = turtles[:, MATURE].sum() * self.adult_female_share * self.breeding_share
+                self._solve(density_multiplier(stock, self.by_stage(turtles)), crowding(stock, nesters))
+
+    @property
+    def growth_rate(self) -> float:
+        """The instantaneous rate r = ln λ."""
+        return math.log(self.growth) if self.growth else -math.inf
+
+    @property
+    def adult_female_share(self) -> float:
+        """The females' share of the turtles in the model."""
+        return float(self.rates["reproduction.female_share"]) if self.stock.sexes == 2 else 1.0
+
+    @property
+    def breeding_share(self) -> float:
+        """The share of mature females that nest in a year."""
+        mature = self.stable_structure[..., NESTING:].sum()
+        return float(self.stable_structure[..., NESTING].sum() / mature) if mature else 0.0
+
+    def starting_turtles(self) -> np.ndarray:
+        """The stable structure at the stock's full starting size: both sexes, by age, maturity and patch."""
+        females = self.stable_structure
+        turtles = np.stack([females[..., IMMATURE], females[..., NESTING:].sum(axis=-1)], axis=1)
+        start = self.stock.start
+        if start.adult_females:
+            wanted, present = start.adult_females, turtles[:, MATURE].sum() * self.adult_female_share
+        else:
+            counted = np.isin(self.life_table.stage_names, start.stages or self.life_table.stage_names)
+            wanted, present = start.turtles or 0, self.by_stage(turtles)[counted].sum()
+        if not present > 1e-100:
+            raise InputError("`start`: at the stock's rates no turtle lives to be among those that it counts")
+        return turtles * (wanted * self.stock.scale / present)
+
+    def by_stage(self, turtles: np.ndarray) -> np.ndarray:
+        """Sum an array by age, maturity and patch into stages."""
+        table = self.life_table
+        return np.bincount(table.stages.ravel(), turtles.ravel(), len(table.stage_names))
+
+    def share_just_matured(self) -> np.ndarray:
+        """By age and patch, the share of the mature females that matured this year; 1 where there are none."""
+        ages, patches, statuses = self.stable_structure.shape
+        arrivals = self._steps.reshape(ages, patches, statuses, patches, statuses)[..., NESTING:].sum(axis=-1)
+        by_status = np.einsum("aps,apsq->asq", self.stable_structure, arrivals)[:-1]
+        share, mature = np.ones((ages, patches)), by_status.sum(axis=1)
+        np.divide(by_status[:, IMMATURE], mature, out=share[1:], where=mature > 0)
+        return share
+
+    @property
+    def oldest_carried_over(self) -> float:
+        """The share of the last age class that was in it a year before, and so is older than its age."""
+        oldest = self.stable_structure[-1].ravel()
+        if not oldest.any():
+            return 0.0
+        growth = self.growth if self.reproduces else 1
+        return min(float((oldest @ self._steps[-1]).sum() / (growth * oldest.sum())), 0.99)
+
+    @cached_property
+    def reproductive_values(self) -> np.ndarray:
+        """By age, patch and status: a female's worth in future offspring, where the mean nester's is 1."""
+        if not self.reproduces:
+            return np.zeros_like(self.stable_structure)
+        values = np.zeros_like(self._births)
+        values[-1] = np.linalg.solve(
+            self.growth * np.eye(values.shape[1]) - self._steps[-1], self._births[-1]
+        )
+        for age in reversed(range(len(values) - 1)):
+            values[age] = (self._births[age] + self._steps[age] @ values[age + 1]) / self.growth
+        values = values.reshape(self.stable_structure.shape)
+        # A nester's worth leaves out this year's hatchlings, which are counted as themselves.
+        return values / np.average(values[..., NESTING], weights=self.stable_structure[..., NESTING])
+
+    @property
+    def generation_time(self) -> float:
+        """The mean age of the mothers of a year's hatchlings, at the stable structure."""
+        if not self.reproduces:
+            return math.nan
+        worth = self.stable_structure * self.reproductive_values
+        return float(worth.sum() / worth[0].sum())  # Bienvenu and Legendre 2015
+
+    def elasticities(self) -> dict[str, float]:
+        """For each vital rate, the percent change in λ for one percent more of it."""
+        if not self.reproduces:
+            return {}
+        step = 1e-4
+        held = {"crowding": self._multiplier, "density": self._density}
+        return {
+            key: (
+                Projection(self.stock, self._changes | held | {key: rate * (1 - step)}).growth / self.growth
+                - 1
+            )
+            / -step
+            for key, rate in self.rates.items()
+            if key not in (REMIGRATION, "maturity.shift")
+        }
+
+    @property
+    def matrix(self) -> sparse.csr_array:
+        """The matrix A of n(t + 1) = A n(t), where n is an array like `stable_structure`, flattened."""
+        ages, states = self._births.shape
+        age, origin, destination = self._steps.nonzero()
+        mothers = np.flatnonzero(self._births)
+        rows = [np.minimum(age + 1, ages - 1) * states + destination, np.full(len(mothers), self._newborn)]
+        columns = [age * states + origin, mothers]
+        values = [self._steps[age, origin, destination], self._births.ravel()[mothers]]
+        entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+        return sparse.csr_array(entries, shape=(ages * states, ages * states))
+
+    def _solve(self, density: float, multiplier: float) -> None:
+        self._density = self._changes.get("density", density)
+        self._multiplier = self._changes.get("crowding", multiplier)
+        self.rates: dict[str, Any] = self._means | {
+            "breeding.rate": mean_breeding_rate(self.stock.breeding, male=False, density=self._density),
+            "breeding.male_rate": mean_breeding_rate(self.stock.breeding, male=True, density=self._density),
+        }
+        self.rates |= {key: value for key, value in self._changes.items() if key in self.rates}
+        steps = self._yearly_steps()
+        ages, patches, statuses = steps.shape[:3]
+        self._steps = steps.reshape(ages, patches * statuses, patches * statuses)
+        self._births = steps[..., NESTING].sum(axis=-1).reshape(ages, -1) * self._daughters_of_a_nester()
+        self._newborn = self.life_table.patch_names.index(self.stock.nursery) * statuses
+        self._find_growth()
+        self.stable_structure: np.ndarray = self._structure.reshape(ages, patches, statuses)
+        """By age, patch and status: the share of all females."""
+
+    def _find_growth(self) -> None:
+        """Solve the Euler-Lotka equation, which is far quicker than the matrix's eigenvalues."""
+        survivors = np.zeros_like(self._births)
+        survivors[0, self._newborn] = 1
+        for age in range(len(survivors) - 1):
+            survivors[age + 1] = survivors[age] @ self._steps[age]
+        ages, identity = np.arange(len(survivors))[:, None], np.eye(survivors.shape[1])
+        oldest_persist = float(np.abs(np.linalg.eigvals(self._steps[-1])).max())
+
+        def structure(growth: float) -> np.ndarray:
+            females = survivors * growth**-ages
+            females[-1] = np.linalg.solve(identity - self._steps[-1].T / growth, females[-1])
+            return females
+
+        def surplus(growth: float) -> float:
+            return math.log(max((structure(growth) * self._births).sum() / growth, 1e-300))
+
+        least = max(oldest_persist * (1 + 1e-9), 0.3)
+        self.reproduces = surplus(least) > 0
+        self.growth: float = (
+            optimize.brentq(surplus, least, 1e6, xtol=1e-13) if self.reproduces else oldest_persist
+        )
+        """λ, the factor by which the stock grows in a year."""
+        females = structure(self.growth if self.reproduces else max(1, least))
+        self._structure = females / females.sum()
+
+    def _yearly_steps(self) -> np.ndarray:
+        """By age, patch and status: the chance of being alive in each patch and status a year later."""
+        table = self.life_table
+        reached = np.minimum(np.arange(table.last_age + 1) + 1, table.last_age)
+        maturation = table.maturation(self.rates["maturity.shift"])
+        matures = maturation[np.minimum(reached, len(maturation) - 1)]
+        survival = np.array([self.rates[f"survival.{name}"] for name in table.stage_names])[table.stages]
+        first_season, later_seasons = self._breeding_steps()
+        statuses = len(first_season)
+
+        steps = np.zeros((len(reached), len(table.patch_names), statuses, len(table.patch_names), statuses))
+        paths = (
+            (IMMATURE, IMMATURE, 1 - matures, np.diag(np.arange(statuses) == IMMATURE)),
+            (IMMATURE, MATURE, matures, np.outer(np.arange(statuses) == IMMATURE, first_season)),
+            (MATURE, MATURE, 1, later_seasons),
+        )
+        for before, after, chance, seasons in paths:
+            lives = (
+                survival[:, before] if self.stock.survival_of == "stage left" else survival[reached, after]
+            )
+            arrives = (chance * lives)[:, :, None] * table.movement[reached, after]
+            steps += arrives[:, :, None, :, None] * seasons[:, None, :]
+        if self.stock.max_age:
+            steps[-1] = 0
+        return steps
+
+    def _breeding_steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """The status of a female that has just matured, and the matrix between the statuses of the mature."""
+        breeding, share = self.stock.breeding, self.rates["reproduction.female_share"]
+        rate, males = self.rates["breeding.rate"], (1 - share) * self.rates["breeding.male_rate"]
+        ready = readiness(self.rates[REMIGRATION])[1:]
+        ready = np.append(ready, 1) if len(ready) == 1 else ready  # a nester needs a status apart
+        if breeding.rate_of == "all females":
+            ready, breeders = np.ones_like(ready), rate  # whoever rests, the share of all holds
+        else:
+            breeders = rate / (1 + rate * np.cumprod(1 - ready).sum())
+        mates = mating_probability(breeding, males=males, females=share * breeders)
+        nests = ready * rate * mates
+
+        mature = np.arange(NESTING, len(nests) + 1)
+        later_seasons = np.zeros((len(nests) + 1, len(nests) + 1))
+        later_seasons[mature, NESTING] = nests
+        later_seasons[mature, np.minimum(mature + 1, len(nests))] += 1 - nests
+        first_season = np.zeros(len(nests) + 1)
+        first_season[NESTING] = mates if breeding.nests_at_maturity else rate * mates
+        first_season[-1] += 1 - first_season[NESTING]
+        return first_season, later_seasons
+
+    def _daughters_of_a_nester(self) -> float:
+        reproduction = self.stock.reproduction
+        clutches, size = self.rates["reproduction.clutch_frequency"], self.rates["reproduction.clutch_size"]
+        units = clutches * size
+        if reproduction.density_dependence:  # each female's offspring are rounded down
+            by_clutches = chances_of(
+                clutches, reproduction.clutch_frequency_variation, reproduction.most_clutches
+            )
+            by_size = chances_of(size, reproduction.clutch_size_variation)
+            laid = np.outer(np.arange(len(by_clutches)), np.arange(len(by_size)))
+            units = by_clutches @ np.floor(laid * self._multiplier) @ by_size
+        survive = math.prod(self.rates[f"survival.{name}"] for name in reproduction.early_survival)
+        return float(units * reproduction.egg_unit * survive * self.rates["reproduction.female_share"])

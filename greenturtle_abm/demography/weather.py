@@ -1,0 +1,194 @@
+"""The vital rates of one run, year by year. They depend on the seed and the stock, never on the turtles."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..errors import InputError
+from ..scenario.distributions import Beta, Distribution, Rate, mean_of, values_of
+from ..scenario.stages import age_spans
+from ..scenario.stock import GREATEST, Stock
+from ..streams import stream
+from .breeding import rate_in_force
+
+CENTURY = 100  # years are drawn this many at a time, so a run's length does not change its weather
+MOST_TRIES = 500
+BREEDING = {"breeding.rate": False, "breeding.male_rate": True}  # and whether each is the males'
+
+
+def mean_rates(stock: Stock) -> dict[str, float]:
+    """The mean of each vital rate. Breeding rates also depend on numbers: see `mean_breeding_rate`."""
+    return {key: mean_of(rate, GREATEST.get(key, 1)) for key, rate in stock.vital_rates.items()}
+
+
+def stock_for_run(stock: Stock, seed: int) -> Stock:
+    """The stock with its stages' lengths and its rates' means drawn. One with none to draw is unchanged."""
+    varying = {key: rate for key, rate in stock.vital_rates.items() if _differs_by_run(rate)}
+    ranges = {name: stage.years for name, stage in stock.stages.items() if stage.years}
+    if not varying and all(least == greatest for least, greatest in ranges.values()):
+        return stock
+    chances, rng = _chances(stock, seed, "run"), stream(seed, "run")
+    for _ in range(MOST_TRIES):
+        chance, drawn = chances(1), stock
+        for name, (least, greatest) in ranges.items():
+            years = int(rng.integers(least, greatest + 1))
+            drawn = _replaced(drawn, ["stages", name, "years"], (years, years))
+        for key, rate in varying.items():
+            assert isinstance(rate, Beta)
+            drawn = _replaced(drawn, key.split(".", 1), rate.for_run(chance(key)[0], rng))
+        if within_growth_limits(drawn, mean_rates(drawn)).all():
+            return drawn
+    raise _impossible_limits(stock)
+
+
+def _differs_by_run(rate: Rate) -> bool:
+    return isinstance(rate, Beta) and bool(rate.run_range or rate.sd_cv)
+
+
+def _replaced(holder: Any, route: list[str], value: Any) -> Any:
+    """A copy of frozen settings with one value changed."""
+    if not route:
+        return value
+    if isinstance(holder, Mapping):
+        return {**holder, route[0]: _replaced(holder[route[0]], route[1:], value)}
+    return holder.model_copy(update={route[0]: _replaced(getattr(holder, route[0]), route[1:], value)})
+
+
+class Weather:
+    """The draws of one run. `stock` is that run's own, from `stock_for_run`."""
+
+    def __init__(self, stock: Stock, seed: int) -> None:
+        self.stock, self.seed = stock, seed
+        self._centuries: list[dict[str, np.ndarray]] = []
+
+    def year(self, year: int) -> dict[str, float]:
+        """The vital rates of a year from 1 on, whether it is `boosted`, and its `poor_year_factor`."""
+        century, within = divmod(year - 1, CENTURY)
+        return {key: values.item(within) for key, values in self._century(century).items()}
+
+    def series(self, years: int) -> dict[str, np.ndarray]:
+        """The same for the years 1 to `years`, as arrays."""
+        centuries = [self._century(century) for century in range(max(years - 1, 0) // CENTURY + 1)]
+        return {key: np.concatenate([each[key] for each in centuries])[:years] for key in centuries[0]}
+
+    def _century(self, century: int) -> dict[str, np.ndarray]:
+        while len(self._centuries) <= century:
+            self._centuries.append(self._draw(len(self._centuries)))
+        return self._centuries[century]
+
+    def _draw(self, century: int) -> dict[str, np.ndarray]:
+        years = century * CENTURY + 1 + np.arange(CENTURY)
+        boosted = self._boosted(century, years)
+        chances = _chances(self.stock, self.seed, century)
+        rates = {key: np.empty(CENTURY) for key in self.stock.vital_rates}
+        missing = np.arange(CENTURY)
+        # Where every rate is fixed, or the limits are out of reach, drawing again cannot help.
+        for _ in range(MOST_TRIES):
+            drawn = self._rates(chances(len(missing)), years[missing], boosted[missing])
+            for key, values in drawn.items():
+                rates[key][missing] = values
+            missing = missing[~within_growth_limits(self.stock, drawn)]
+            if not len(missing):
+                return {**rates, "boosted": boosted, "poor_year_factor": self._poor_year_factors(century)}
+        raise _impossible_limits(self.stock)
+
+    def _rates(
+        self, chance: Callable[[str], np.ndarray], years: np.ndarray, boosted: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        def draw(rate: Rate, key: str) -> np.ndarray:
+            if isinstance(rate, Distribution):
+                return values_of(rate, chance(key), years)
+            return np.full(len(years), float(rate))
+
+        rates = {}
+        for key, rate in self.stock.vital_rates.items():
+            if key in BREEDING:  # one random number serves both sexes and both kinds of year
+                ordinary, boost = (
+                    draw(
+                        rate_in_force(self.stock.breeding, male=BREEDING[key], boosted=state), "breeding.rate"
+                    )
+                    for state in (False, True)
+                )
+                rates[key] = np.where(boosted, boost, ordinary)
+            elif isinstance(rate, Distribution):
+                rates[key] = draw(rate, key).clip(0, GREATEST.get(key, 1))
+            else:
+                rates[key] = draw(rate, key)
+        return rates
+
+    def _boosted(self, century: int, years: np.ndarray) -> np.ndarray:
+        boosted = np.zeros(CENTURY, dtype=bool)
+        if enso := self.stock.breeding.enso:
+            probability = np.full(CENTURY, enso.probability)
+            if enso.new_regime_year is not None:
+                probability[years - 2 >= enso.new_regime_year] = enso.new_regime_probability
+            event_two_years_before = stream(self.seed, "enso", century).random(CENTURY) < probability
+            last_year = century > 0 and self._centuries[century - 1]["boosted"][-1]
+            for year, event in enumerate(event_two_years_before):
+                last_year = boosted[year] = event and not last_year
+        return boosted
+
+    def _poor_year_factors(self, century: int) -> np.ndarray:
+        poor = self.stock.breeding.poor_years
+        if poor is None:
+            return np.ones(CENTURY)
+        return np.where(
+            stream(self.seed, "poor years", century).random(CENTURY) < poor.probability, poor.factor, 1
+        )
+
+
+def _chances(stock: Stock, seed: int, period: str | int) -> Callable[[int], Callable[[str], np.ndarray]]:
+    """A source of rounds of uniform numbers, by rate. Each rate has its own stream, mixed by the copula."""
+    keys, correlations = stock.correlation_matrix()
+    variances, directions = np.linalg.eigh(correlations)
+    mixing = (directions * np.sqrt(np.where(variances > 1e-12, variances, 0))) @ directions.T
+    streams: dict[str, np.random.Generator] = {}
+
+    def normals(key: str, count: int) -> np.ndarray:
+        if key not in streams:
+            streams[key] = stream(seed, "weather", key, period)
+        return streams[key].standard_normal(count)
+
+    def next_round(count: int) -> Callable[[str], np.ndarray]:
+        drawn = dict(zip(keys, mixing @ [normals(key, count) for key in keys], strict=True)) if keys else {}
+
+        def chance(key: str) -> np.ndarray:
+            if key not in drawn:
+                drawn[key] = normals(key, count)
+            return special.ndtr(drawn[key])
+
+        return chance
+
+    return next_round
+
+
+def within_growth_limits(stock: Stock, rates: Mapping[str, Any]) -> np.ndarray:
+    """Whether these rates give a λ within the stock's limits, by the Euler-Lotka sum at each limit."""
+    if stock.growth_limits is None:
+        return np.ones(np.shape(rates["breeding.rate"]), dtype=bool)
+    *young, (adult, (age_at_maturity, _)) = age_spans(stock.stages).items()
+    adult_survival = np.asarray(rates[f"survival.{adult}"])
+    recruits = rates["reproduction.clutch_frequency"] * rates["reproduction.clutch_size"]
+    recruits = recruits * stock.reproduction.egg_unit * rates["reproduction.female_share"]
+    for name in stock.reproduction.early_survival:
+        recruits = recruits * rates[f"survival.{name}"]
+    first_age = 0 if stock.survival_of == "stage left" else 1
+    for name, (first, last) in young:
+        recruits = recruits * rates[f"survival.{name}"] ** (last + 1 - max(first, first_age))
+    recruits = recruits * adult_survival**first_age
+
+    def grows_at_least(growth: float) -> np.ndarray:
+        waits = enumerate(stock.breeding.remigration, start=1)
+        nests_again = sum(share * (adult_survival / growth) ** years for years, share in waits)
+        return np.asarray(recruits * growth**-age_at_maturity >= 1 - nests_again)
+
+    return grows_at_least(stock.growth_limits[0]) & ~grows_at_least(stock.growth_limits[1])
+
+
+def _impossible_limits(stock: Stock) -> InputError:
+    return InputError(
+        f"`growth_limits`: in {MOST_TRIES} draws, these rates never gave a λ within "
+        f"{list(stock.growth_limits or ())}; widen the limits, or set `growth_limits = false`"
+    )

@@ -1,0 +1,87 @@
+"""A stock's map as shapes, and as a graph whose edges are the routes that turtles take."""
+
+import inspect
+import random
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import networkx
+import numpy as np
+import shapely
+from mesa.discrete_space import Network
+
+from ..errors import InputError, suggest
+from ..scenario.aims import Place
+from ..scenario.maps import Map, as_shape
+from .patch import Patch, Residents
+
+
+class Habitat:
+    """`habitat["oahu"]` is a patch, and `habitat.network` the Mesa space of all of them."""
+
+    def __init__(
+        self, map: Map, routes: np.ndarray, turtles_in: Callable[[int], list[Any]], random: random.Random
+    ) -> None:
+        self.map = map
+        self.patch_names = list(map.patches)
+        self.rookery_index = self.patch_names.index(map.rookery)
+        self.beach_names = list(map.beaches)
+        self.beach_shares = np.array([beach.share for beach in map.beaches.values()])
+        self._routes, self._turtles_in, self._random = routes, turtles_in, random
+
+    def __getitem__(self, name: str) -> Patch:
+        if name not in self.patch_names:
+            raise InputError(f"unknown patch `{name}`; {suggest(str(name), self.patch_names)}")
+        return self.patches[self.patch_names.index(name)]
+
+    @cached_property
+    def shapes(self) -> dict[str, shapely.Geometry]:
+        """Each patch's outline. Longitudes run on past 180 where the map crosses that meridian."""
+        shapes = {name: self.shape_of(patch.polygon) for name, patch in self.map.patches.items()}
+        coastal = shapely.union_all(
+            [shapes[name] for name, p in self.map.patches.items() if p.kind != "oceanic"]
+        )
+        for name, patch in self.map.patches.items():
+            if patch.kind == "oceanic" and not coastal.covers(shapes[name]):
+                shapes[name] = shapes[name].difference(coastal)
+        return shapes
+
+    def shape_of(self, corners: Any) -> shapely.Polygon:
+        return as_shape(corners, near=self.map.patches[self.map.rookery].polygon[0][0])
+
+    def exposure(self, place: Place) -> np.ndarray:
+        """For each patch, the share of its turtles that are in this place."""
+        exposed = self.map.includes(place.patches or self.patch_names).astype(float)
+        if place.polygon:
+            zone = self.shape_of(place.polygon)
+            overlaps = [shape.intersection(zone).area / shape.area for shape in self.shapes.values()]
+            exposed *= np.round(overlaps, 12)
+        return exposed
+
+    @cached_property
+    def network(self) -> Network:
+        graph = networkx.Graph()
+        graph.add_nodes_from(self.patch_names)
+        graph.add_edges_from(
+            (self.patch_names[origin], self.patch_names[destination])
+            for origin, destination in np.argwhere(self._routes)
+            if origin != destination
+        )
+        options = {}
+        if "layout" in inspect.signature(Network).parameters:  # newer Mesa gives cells a position
+            options["layout"] = {
+                name: shape.point_on_surface().coords[0] for name, shape in self.shapes.items()
+            }
+        network = Network(graph, random=self._random, cell_klass=Patch, **options)
+        for index, (name, settings) in enumerate(self.map.patches.items()):
+            patch = network[name]
+            patch.name, patch.index, patch.polygon = name, index, self.shapes[name]
+            patch.title, patch.kind = settings.title or name, settings.kind
+            patch._agents = Residents(self._turtles_in, index)
+        vars(network).pop("all_cells", None)  # Mesa cached it with the cells' first, empty lists
+        return network
+
+    @cached_property
+    def patches(self) -> list[Patch]:
+        return [self.network[name] for name in self.patch_names]

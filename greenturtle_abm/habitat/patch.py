@@ -1,0 +1,46 @@
+"""A patch as a Mesa cell, whose turtles are looked up when someone asks."""
+
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import shapely
+from mesa.discrete_space import Cell
+
+
+class Residents(Sequence[Any]):
+    """Stands in for the list in which a Mesa cell keeps its agents, so that a move costs the cell nothing."""
+
+    def __init__(self, turtles_in: Callable[[int], list[Any]], patch_index: int) -> None:
+        # Mesa caches neighbourhoods for ever, and a strong reference would keep the whole model with them.
+        self._turtles_in = weakref.WeakMethod(turtles_in)
+        self._patch_index = patch_index
+        self._others: list[Any] = []
+        self.append, self.remove = self._others.append, self._others.remove
+
+    def copy(self) -> list[Any]:
+        turtles_in = self._turtles_in()
+        return (turtles_in(self._patch_index) if turtles_in else []) + self._others
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.copy())
+
+    def __len__(self) -> int:
+        return len(self.copy())
+
+    def __getitem__(self, position: Any) -> Any:
+        return self.copy()[position]
+
+
+class Patch(Cell):
+    """A cell of the habitat's network. Its `agents` are the individuals in it now."""
+
+    name: str
+    title: str
+    kind: str
+    index: int
+    polygon: shapely.Geometry
+    """Its outline, in longitude and latitude."""
+
+    def __repr__(self) -> str:
+        return f"Patch({self.coordinate!r})"

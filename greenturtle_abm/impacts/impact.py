@@ -1,0 +1,70 @@
+"""The base of every impact."""
+
+from typing import Any
+
+from ..errors import InputError
+from ..population.ledger import BY_CODE, NATURAL
+from ..population.targets import Reach
+from ..scenario.aims import Activity, Target, default_name
+from ..scenario.impacts import RemovalSettings
+from ..settings import validate
+from ..streams import stream
+
+
+class Impact:
+    """Subclass it, override one or more of its four methods, and pass the class in `TurtleModel(impacts=[…])`.
+
+    Keywords are the settings that all impacts have: `name`, `years`, `ages`, `stages`, `mature`, `patches`,
+    `polygon` and `sexes`. Give them with `functools.partial`.
+    """
+
+    def __init__(self, model: Any, settings: Activity | None = None, **options: Any) -> None:
+        kind = type(self)
+        if settings is None:
+            settings = validate(RemovalSettings, {"kind": default_name(kind), **options}, kind.__name__)
+            try:
+                settings.check(model.stock, settings.name)
+            except ValueError as error:
+                raise InputError(f"{kind.__name__}: {error}") from None
+        self.model, self.name = model, settings.name
+        self.settings: Any = settings
+        if self.name in (NATURAL, BY_CODE):
+            raise InputError(f"an impact cannot be named `{self.name}`, which is a cause of death already")
+        self.rng = stream(model.run_seed, "impact", self.name)
+        aim = {name: getattr(settings, name) for name in Target.model_fields if hasattr(settings, name)}
+        self.reach = Reach(model, Target.model_construct(**aim))
+
+    def death_probability(self, turtles: Any) -> Any:
+        """The chance that it kills each turtle exposed to it this year. Their attributes are arrays."""
+        return 0
+
+    def quota(self, exposed: int) -> float:
+        """How many it takes this year, of the turtles exposed that the other causes left."""
+        return 0
+
+    def share_of_clutches(self, nesters: Any) -> Any:
+        """The share of each nester's clutches that it takes."""
+        return 0
+
+    def change_rates(self, rates: dict[str, Any]) -> None:
+        """Change this year's vital rates in place: `rates["breeding.rate"] *= 0.5`."""
+
+    def is_on(self) -> bool:
+        return bool(self.settings.is_on(self.model.year))
+
+    def reaches_any(self) -> bool:
+        return len(self.reach.reachable()[0]) > 0
+
+    def does(self, method: str) -> bool:
+        return getattr(type(self), method) is not getattr(Impact, method)
+
+    def report(self) -> dict[str, float]:
+        """Its columns in this year's row of results."""
+        ledger, columns = self.model.population.ledger, {}
+        if self.does("death_probability") or self.does("quota"):
+            columns[f"removed_{self.name}"] = ledger.died(self.name)
+            if all(stage.kilograms for stage in self.model.stock.stages.values()):
+                columns[f"tonnes_{self.name}"] = float(ledger.tonnes[self.name])
+        if self.does("share_of_clutches"):
+            columns[f"eggs_taken_{self.name}"] = ledger.eggs_taken[self.name]
+        return columns

@@ -1,0 +1,95 @@
+"""How impacts take turtles and eggs. Causes compete, and each death has one cause."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..population.population import Population, checked
+from .impact import Impact
+
+
+def remove_turtles(population: Population, impacts: Sequence[Impact]) -> None:
+    """Risks act together. Then quotas are filled from the turtles left, in the order written."""
+    if risks := [impact for impact in impacts if impact.does("death_probability")]:
+        _compete(population, risks)
+    for impact in impacts:
+        if impact.does("quota"):
+            _fill_quota(population, impact)
+
+
+def _compete(population: Population, impacts: Sequence[Impact]) -> None:
+    """Survivals multiply, and deaths are shared among the causes by their hazards, whatever their order."""
+    turtles, young = population.individuals.everyone, population.cohorts.occupied
+    in_turn = _chances_in_turn(_risks(impacts, turtles)), _chances_in_turn(_risks(impacts, young))
+    if len(impacts) > 1:
+        ids = turtles.unique_id.copy()
+        by_id = ids.argsort()
+    for turn, impact in enumerate(impacts):
+        chance = in_turn[0][turn]
+        if turn:  # the deaths so far have moved the rows
+            chance = chance[by_id[ids.searchsorted(turtles.unique_id, sorter=by_id)]]
+        dead = (impact.rng.random(len(turtles)) < chance).nonzero()[0]
+        population.kill(impact.name, dead, young.rows, impact.rng.binomial(young.count, in_turn[1][turn]))
+
+
+def _risks(impacts: Sequence[Impact], turtles: Any) -> list[np.ndarray]:
+    return [
+        _answer(impact, "death_probability", turtles) * impact.reach.exposure(turtles) for impact in impacts
+    ]
+
+
+def _chances_in_turn(risks: list[np.ndarray]) -> list[np.ndarray]:
+    """For each cause, the chance that it kills a turtle that the causes before it did not."""
+    if len(risks) == 1:
+        return risks
+    survivals = 1 - np.array(risks)
+    hazards = -np.log(np.maximum(survivals, 1e-300))
+    shares = (1 - survivals.prod(axis=0)) * hazards / np.maximum(hazards.sum(axis=0), 1e-300)
+    left = 1 - (shares.cumsum(axis=0) - shares)
+    return list(np.round(shares / np.maximum(left, 1e-300), 12).clip(0, 1))
+
+
+def _fill_quota(population: Population, impact: Impact) -> None:
+    turtles, young, rng = population.individuals.everyone, population.cohorts.occupied, impact.rng
+    listed = (rng.random(len(turtles)) < impact.reach.exposure(turtles)).nonzero()[0]
+    exposed = np.append(rng.binomial(young.count, impact.reach.exposure(young)), len(listed))
+    total = int(exposed.sum())
+    wanted = checked(population.model, f"{type(impact).__name__}.quota", impact.quota(total), 1, math.inf)
+    taken = _draw_without_replacement(exposed, min(round(wanted[0]), total), rng)
+    population.kill(
+        impact.name, np.sort(rng.choice(listed, taken[-1], replace=False)), young.rows, taken[:-1]
+    )
+
+
+def _draw_without_replacement(counts: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    if counts.sum() < 10**9:  # the most that NumPy's exact method takes
+        return rng.multivariate_hypergeometric(counts, size)
+    taken = np.zeros_like(counts)
+    while missing := size - int(taken.sum()):
+        left = counts - taken
+        taken += np.minimum(rng.multinomial(missing, left / left.sum()), left)
+    return taken
+
+
+def remove_eggs(
+    population: Population, impacts: Sequence[Impact], nesters: Any, eggs: np.ndarray
+) -> np.ndarray:
+    """Each nester's eggs after the harvests, which take whole clutches."""
+    harvests = [impact for impact in impacts if impact.does("share_of_clutches")]
+    if not harvests:
+        return eggs
+    clutches = nesters.clutches
+    eggs_a_clutch = eggs / np.maximum(clutches, 1)
+    chances = _chances_in_turn([_answer(impact, "share_of_clutches", nesters) for impact in harvests])
+    for impact, chance in zip(harvests, chances, strict=True):
+        taken = impact.rng.binomial(clutches, chance)
+        population.ledger.eggs_taken[impact.name] += round(float(taken @ eggs_a_clutch))
+        clutches = clutches - taken
+    return eggs_a_clutch * clutches
+
+
+def _answer(impact: Impact, method: str, turtles: Any) -> np.ndarray:
+    who = f"{type(impact).__name__}.{method}"
+    return checked(impact.model, who, getattr(impact, method)(turtles), len(turtles))

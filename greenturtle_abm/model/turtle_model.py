@@ -1,0 +1,203 @@
+"""TurtleModel: turtles make the truth, observers see a part of it, and the DataCollector keeps the score."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import mesa
+
+from ..agents import OBSERVERS, Observer
+from ..agents.turtle import Turtle
+from ..demography.conditions import Conditions, rates_of_year
+from ..demography.life_table import MATURE, LifeTable
+from ..demography.weather import Weather, mean_rates, stock_for_run
+from ..errors import InputError
+from ..habitat import Habitat
+from ..impacts import IMPACTS, Impact
+from ..impacts.removals import remove_eggs, remove_turtles
+from ..population import growing, nesting
+from ..population.census import count_by_stage_and_patch, take_census
+from ..population.ledger import Ledger
+from ..population.population import Population, TooManyTurtlesError, warn
+from ..population.season import Calendar, Season, draw_season
+from ..population.start import populate, projection_of
+from ..scenario import Scenario
+from .mesa_base import ArrayBackedModel, seed_from
+
+
+class TurtleModel(ArrayBackedModel):
+    """One run of a scenario, given by name, by path or as a `Scenario`. A step is a year.
+
+    `turtle` is a subclass of `Turtle`. `observers` and `impacts` are classes to add to the scenario's own.
+    `rng` and `run_seed` both give the seed; `mesa.batch_run` needs the second. The reporters are Mesa's.
+    """
+
+    def __init__(
+        self,
+        scenario: str | Path | Scenario = "hawaii",
+        *,
+        turtle: type[Turtle] = Turtle,
+        observers: Iterable[Callable[[Any], Observer]] = (),
+        impacts: Iterable[Callable[[Any], Impact]] = (),
+        rng: Any = None,
+        run_seed: int | None = None,
+        model_reporters: Mapping[str, Any] | None = None,
+        agent_reporters: Mapping[str, Any] | None = None,
+    ) -> None:
+        if not (isinstance(turtle, type) and issubclass(turtle, Turtle)):
+            raise InputError(f"`turtle`: found {turtle!r}; expected a subclass of Turtle")
+        self.setup = Scenario.load(scenario)  # Mesa keeps the name `scenario` for itself
+        self.run_seed = seed_from(run_seed, rng, self.setup.seed)
+        super().__init__(self.run_seed)
+        self.year = 0
+        self.warnings: list[str] = []
+        self.stop_reason: str | None = None
+        self._season: tuple[int, Season] | None = None
+        self.observers: dict[str, Observer] = {}
+
+        self._build_world(turtle)
+        self.impacts = self._make_impacts(impacts)
+        for settings in self.setup.observers:
+            OBSERVERS[settings.kind](self, settings)
+        for make_observer in _each(observers):
+            make_observer(self)
+        if turtle.__init__ is not Turtle.__init__ or turtle.step is not Turtle.step:
+            self.population.individuals.keep_agents()
+
+        self.census: dict[str, Any] = {}
+        """This year's row of results."""
+        self._count()
+        self.datacollector = mesa.DataCollector(
+            {name: partial(_from_census, name) for name in self.census} | dict(model_reporters or {}),
+            dict(agent_reporters or {}),
+        )
+        self._observe()
+        self.datacollector.collect(self)
+
+    def step(self) -> None:
+        """Live one year, unless the population has outgrown its limit."""
+        if self.stop_reason:
+            return
+        try:
+            self._live_a_year()
+        except TooManyTurtlesError as error:
+            self.stop_reason = f"the run stopped after year {self.year - 1}: in the next, {error}"
+            self.year, self.running = self.year - 1, False
+            warn(self, self.stop_reason)
+
+    def _live_a_year(self) -> None:
+        population = self.population
+        self.year += 1
+        impacts = [impact for impact in self.impacts.values() if impact.is_on()]
+        self.conditions = self._draw_conditions(impacts)
+        remove_turtles(population, impacts)
+        growing.age_and_mature(population)
+        growing.survive(population)
+        growing.move(population)
+        nesting.breed(population)
+        nesting.hatch(population, partial(remove_eggs, population, impacts))
+        population.step_turtles()
+        self._count()
+        self._observe()
+        self.datacollector.collect(self)
+
+    @property
+    def turtles(self) -> Any:
+        """All individuals, with an array for each attribute. It is far quicker than `agents`."""
+        return self.population.individuals.everyone
+
+    @property
+    def cohorts(self) -> Any:
+        """The young turtles that are counted and not listed, in the same form, with their `count`."""
+        return self.population.cohorts.occupied
+
+    @property
+    def nesters(self) -> Any:
+        """This year's nesters, in the same form."""
+        return self.population.nesters
+
+    @property
+    def season(self) -> Season:
+        """This year's nests, drawn when an observer first needs them."""
+        if self._season is None or self._season[0] != self.year:
+            self._season = self.year, draw_season(self)
+        return self._season[1]
+
+    @property
+    def grid(self) -> Any:
+        """The habitat as a Mesa network."""
+        return self.habitat.network
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.stock)
+
+    def _build_world(self, turtle: type[Turtle]) -> None:
+        setup = self.setup
+        self.stock = stock_for_run(setup.stock, self.run_seed)
+        same_start = setup.starting_stock is setup.stock
+        self.projection = projection_of(
+            self.stock if same_start else stock_for_run(setup.starting_stock, self.run_seed)
+        )
+        """The projection matrix whose stable structure the run starts from."""
+        self.life_table = LifeTable(self.stock)
+        self._weather = Weather(self.stock, self.run_seed)
+        self._mean_rates = (
+            self.projection.rates if same_start else self.projection.rates | mean_rates(self.stock)
+        )
+        self.conditions = Conditions(self.life_table, dict(self._mean_rates), self._mean_rates)
+
+        self.population = Population(self, turtle, self.life_table)
+        routes = self.life_table.movement.any(axis=(0, 1))
+        rookery = self.life_table.patch_names.index(self.stock.map.rookery)
+        routes[rookery] = self.life_table.possible_states()[:, MATURE].any(axis=0)
+        self.habitat = Habitat(self.stock.map, routes, self.population.turtles_in, self.random)
+        populate(self.population, self.projection, with_agents=turtle is not Turtle)
+
+    def _make_impacts(self, extra: Iterable[Callable[[Any], Impact]]) -> dict[str, Impact]:
+        impacts: dict[str, Impact] = {}
+        made = [IMPACTS[settings.kind](self, settings) for settings in self.setup.impacts]
+        for impact in made + [make_impact(self) for make_impact in _each(extra)]:
+            if impacts.setdefault(impact.name, impact) is not impact:
+                raise InputError(f"two impacts are named `{impact.name}`; give one another `name`")
+            if not impact.reaches_any():
+                warn(
+                    self,
+                    f"the impact `{impact.name}` can reach no turtle: none has its ages, stages and places",
+                )
+            elif impact.settings.first_year > self.setup.years > 0:
+                warn(self, f"the impact `{impact.name}` starts after the run's last year, {self.setup.years}")
+        return impacts
+
+    def _draw_conditions(self, impacts: list[Impact]) -> Conditions:
+        drawn = rates_of_year(self._weather, self.year, self._by_stage)
+        rates = dict(drawn)
+        for impact in impacts:
+            impact.change_rates(rates)
+        return Conditions(
+            self.life_table, rates, self._mean_rates if self.stock.reproduction.lifelong else drawn
+        )
+
+    def _count(self) -> None:
+        """Take the census and close the year's ledger. What a user does between steps goes in the next."""
+        population = self.population
+        counts = count_by_stage_and_patch(population)
+        self._by_stage = counts.sum(axis=1)
+        self.census = take_census(population, counts, self.census)
+        for impact in self.impacts.values():
+            self.census |= impact.report()
+        self.ledger, population.ledger = population.ledger, Ledger(population.patches)
+
+    def _observe(self) -> None:
+        for observer in list(self.observers.values()):
+            observer.step()
+
+
+def _from_census(name: str, model: TurtleModel) -> Any:
+    return model.census[name]
+
+
+def _each(makers: Any) -> Iterable[Any]:
+    """`mesa.batch_run` sweeps a list, and so passes its items one at a time."""
+    return [makers] if callable(makers) else makers

@@ -1,0 +1,114 @@
+"""The turtles that are listed one by one: an array for each attribute, and an agent on first use."""
+
+from typing import Any
+
+import mesa
+import numpy as np
+
+from .columns import columns_of
+from .groups import Group
+
+FIRST_ID = 1_000_001  # lower ids are for observers and other agents
+
+
+class _Arrays(dict[str, np.ndarray]):
+    def __missing__(self, name: str) -> np.ndarray:
+        if name != "count":
+            raise KeyError(name)
+        return np.broadcast_to(1, len(self["age"]))
+
+
+class Individuals:
+    """Rows are in no order. The dead leave no gaps: the last rows move into their places."""
+
+    holds_individuals = True
+
+    def __init__(self, model: Any, kind: Any, group: type[Group]) -> None:
+        self.model, self.kind = model, kind
+        self._declared = {name: column for name, column in columns_of(kind).items() if name != "count"}
+        self._storage = {name: np.empty(0, column.dtype) for name, column in self._declared.items()}
+        self.columns = _Arrays(self._storage)
+        self.everyone: Any = group(self, slice(None))
+        self.changes = 0
+        """Counts additions and removals, so that a part of the rows can be remembered until the next."""
+        self._size, self._next_id = 0, FIRST_ID
+        self._has_agents = False
+
+    def __len__(self) -> int:
+        return self._size
+
+    def some(self, rows: np.ndarray) -> Any:
+        return type(self.everyone)(self, rows)
+
+    def add(self, count: int, values: dict[str, Any], agent: Any = None) -> None:
+        """Add rows. `agent` is the object for a single row, where the user made it."""
+        first = self._size
+        self._resize(first + count)
+        values = values | {"unique_id": np.arange(self._next_id, self._next_id + count)}
+        self._next_id += count
+        for name, column in self._declared.items():
+            self.columns[name][first:] = values.get(name, column.default)
+        if agent is not None:
+            self._bind(agent, first)
+        elif self._has_agents:
+            self._make_agents(np.arange(first, self._size))
+
+    def remove(self, rows: np.ndarray) -> None:
+        """Remove rows, given in rising order."""
+        dead = self._detach(rows) if self._has_agents else []
+        size = self._size - len(rows)
+        gaps = rows[: rows.searchsorted(size)]
+        stays = np.ones(len(rows), dtype=bool)
+        stays[rows[len(gaps) :] - size] = False
+        moved = stays.nonzero()[0] + size
+        for values in self.columns.values():
+            values[gaps] = values[moved]
+        if self._has_agents:
+            for row in gaps.tolist():
+                self.columns["agent"][row]._row = row
+            self.columns["agent"][size:] = None
+        self._resize(size)
+        for turtle in dead:
+            mesa.Agent.remove(turtle)
+
+    def members(self, rows: slice | np.ndarray) -> list[Any]:
+        self.keep_agents()
+        return self.columns["agent"][rows].tolist()
+
+    def keep_agents(self) -> None:
+        """Make an agent for every row, now and from now on: a Mesa user may hold on to `model.agents`."""
+        if not self._has_agents:
+            self._has_agents = True
+            self._storage["agent"] = np.empty(len(self._storage["age"]), dtype=object)
+            self._resize(self._size)
+            self._make_agents(self.columns["unique_id"].argsort())
+
+    def _make_agents(self, rows: np.ndarray) -> None:
+        # All are bound first, as an `__init__` may read any turtle, or remove one and so move the rows.
+        turtles = [self._bind(self.kind.__new__(self.kind), row) for row in rows.tolist()]
+        for turtle in turtles:
+            if turtle._columns is self.columns:
+                turtle.__init__(self.model)
+
+    def _bind(self, turtle: Any, row: int) -> Any:
+        turtle.model, turtle._columns, turtle._row = self.model, self.columns, row
+        self.columns["agent"][row] = turtle
+        return turtle
+
+    def _detach(self, rows: np.ndarray) -> list[Any]:
+        """The dead keep their last values in arrays of their own, since their rows go to others."""
+        last_values = _Arrays({name: self.columns[name][rows] for name in self._declared})
+        dead = self.columns["agent"][rows].tolist()
+        for row, turtle in enumerate(dead):
+            turtle._columns, turtle._row, turtle.alive = last_values, row, False
+        return dead
+
+    def _resize(self, size: int) -> None:
+        if size > len(self._storage["age"]):
+            for name, values in self._storage.items():
+                self._storage[name] = np.empty(size + size // 4, values.dtype)
+                self._storage[name][: self._size] = values[: self._size]
+        for name, values in self._storage.items():
+            self.columns[name] = values[:size]
+        self._size = size
+        self.changes += 1

@@ -1,0 +1,157 @@
+"""The settings of each kind of impact."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from ..settings import Share
+from .aims import Activity, Names, Place, Target
+from .distributions import Spread
+from .maps import check_names, check_shares
+from .stock import GREATEST, Stock
+
+REMIGRATION = "breeding.remigration"
+
+
+class RemovalSettings(Target, Activity):
+    def check(self, stock: Stock, key: str) -> None:
+        self.check_target(stock, key)
+
+
+class RateSettings(RemovalSettings):
+    """Removes a share of the turtles each year."""
+
+    kind: Literal["rate"]
+    rate: Share
+    """The share removed."""
+
+
+class QuotaSettings(RemovalSettings):
+    """Removes a number of turtles each year, as far as they last."""
+
+    kind: Literal["quota"]
+    quota: Annotated[int, Field(ge=0, le=10**15)]
+    """The number removed."""
+
+
+class ThresholdSettings(RemovalSettings):
+    """Removes a share of the turtles thought to be above a threshold."""
+
+    kind: Literal["threshold"]
+    threshold: Share
+    """The fraction to be left, of their number before the harvest's first year."""
+    share: Share = 1
+    """The share of the excess that is removed: 1 for a pure threshold."""
+    error_cv: Annotated[float, Field(ge=0, le=10)] = 0
+    """The coefficient of variation of each year's estimate, whose error is lognormal."""
+
+
+def _by_stage(capture: Any) -> str:
+    return "by stage" if isinstance(capture, Mapping) else "all stages"
+
+
+class BycatchSettings(RemovalSettings):
+    """A fishery that catches turtles, some of which die."""
+
+    kind: Literal["bycatch"]
+    capture: Annotated[
+        Annotated[Share, Tag("all stages")] | Annotated[Mapping[str, Share], Tag("by stage")],
+        Discriminator(_by_stage),
+    ]
+    """The yearly chance of being caught: one number, or a table by stage."""
+    mortality: Share
+    """The chance that a turtle caught dies."""
+
+    def check(self, stock: Stock, key: str) -> None:
+        super().check(stock, key)
+        if isinstance(self.capture, Mapping):
+            check_names(f"{key}.capture", self.capture, stock.stages, "stage")
+
+
+class EggSettings(Place, Activity):
+    """Takes a share of the clutches, once, in the year that they are laid."""
+
+    kind: Literal["eggs"]
+    rate: Share
+    """The share taken."""
+    beaches: Names | None = None
+    """Only the clutches of females whose home is one of these beaches."""
+
+    def check(self, stock: Stock, key: str) -> None:
+        self.check_place(stock, key)
+        check_names(f"{key}.beaches", self.beaches or (), stock.map.beaches, "beach")
+
+
+class ChangeSettings(Place, Activity):
+    """Changes vital rates. Only survival can be changed in some patches alone."""
+
+    kind: Literal["change"]
+    rates: Names
+    """Their keys: any under `survival`, `breeding.rate`, `breeding.male_rate`, `breeding.remigration`,
+    `reproduction.clutch_frequency`, `.clutch_size`, `.female_share`, or `maturity.shift`."""
+    factor: Annotated[Spread, Field(le=100)] | None = None
+    """What they are multiplied by."""
+    to: float | tuple[Share, ...] | None = None
+    """Or what they become."""
+    shape: Literal["step", "pulse", "ramp"] = "step"
+    """A step holds through its years. A pulse starts whole and fades over them. A ramp builds and then stays."""
+
+    @model_validator(mode="after")
+    def _one_change(self) -> Self:
+        if (self.factor is None) == (self.to is None):
+            raise ValueError("give exactly one of `factor` and `to`")
+        if self.shape != "step" and not self.years:
+            raise ValueError(f"a {self.shape} needs its `years`")
+        return self
+
+    def strength(self, year: int) -> float:
+        """How much of the change has taken hold in this year, from 0 to 1."""
+        if not self.years or self.shape == "step":
+            return float(self.is_on(year))
+        first, last = self.years
+        if self.shape == "pulse":
+            return self.is_on(year) * (last + 1 - year) / (last + 1 - first)
+        return min(max((year + 1 - first) / (last + 1 - first), 0), 1)
+
+    def changed(self, key: str, rate: Any, strength: Any) -> Any:
+        """A rate, or an array of them, with this much of the change made."""
+        if isinstance(self.to, tuple):
+            pairs = itertools.zip_longest(rate, self.to, fillvalue=0)
+            return tuple(old + strength * (new - old) for old, new in pairs)
+        if self.to is not None:
+            return rate + strength * (self.to - rate)
+        return np.minimum(rate * (1 + strength * ((self.factor or 0) - 1)), GREATEST.get(key, 1))
+
+    def check(self, stock: Stock, key: str) -> None:
+        self.check_place(stock, key)
+        check_names(f"{key}.rates", self.rates, [*stock.vital_rates, REMIGRATION], "vital rate")
+        for rate in self.rates:
+            if (self.patches or self.polygon) and rate.removeprefix("survival.") not in stock.stages:
+                raise ValueError(
+                    f"`{key}`: `{rate}` is the same in all patches; only a stage's survival is not"
+                )
+            self._check_new_value(rate, f"{key}.to")
+
+    def _check_new_value(self, rate: str, key: str) -> None:
+        if (rate == REMIGRATION) != isinstance(self.to, tuple):
+            raise ValueError(
+                f"`{key}`: expected a list of shares for `{REMIGRATION}`, and a number otherwise"
+            )
+        least, greatest = (-100, 100) if rate == "maturity.shift" else (0, GREATEST.get(rate, 1))
+        if isinstance(self.to, tuple):
+            check_shares(key, self.to)
+        elif self.to is None and rate == "maturity.shift":
+            raise ValueError(
+                f"`{key}` is missing: `{rate}` is a number of years to add, so it takes no factor"
+            )
+        elif self.to is not None and not least <= self.to <= greatest:
+            raise ValueError(f"`{key}`: found {self.to:g}; expected {least} to {greatest:g} for `{rate}`")
+
+
+ImpactSettings = Annotated[
+    RateSettings | QuotaSettings | ThresholdSettings | BycatchSettings | EggSettings | ChangeSettings,
+    Field(discriminator="kind"),
+]

@@ -1,0 +1,199 @@
+"""A scenario: a stock, changes to it, impacts and observers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import tomli_w
+from pydantic import Field, field_validator
+
+from ..errors import InputError
+from ..settings import Settings, entries, flatten, locate, read_settings, validate, with_values
+from .impacts import ImpactSettings
+from .observers import ObserverSettings
+from .stock import Stock
+
+# A run starts from the structure that the stock file's own rates give, so that changing one shows as a change.
+RATE_SECTIONS = ("survival", "maturity", "movement", "breeding", "reproduction", "correlations")
+RESERVED_TABLES = ("years", "summary")
+
+
+class ScenarioFile(Settings):
+    """A scenario file."""
+
+    title: str | None = None
+    """Its name in lists and reports; by default the stock's."""
+    description: str | None = None
+    """A sentence or two about it."""
+    stock: Any = "hawaii"
+    """A stock from the catalogue, a stock file, or the stock itself."""
+    years: Annotated[int, Field(ge=0, le=5000)] | None = None
+    """How long a run lasts; by default as the stock says."""
+    seed: Annotated[int, Field(ge=0, le=2**53)] | None = None
+    """The seed of the first replicate."""
+    first_year: Annotated[int, Field(ge=1000, le=4000)] = 2000
+    """The calendar year of year 0, for the dates in observers' tables."""
+    individuals_from: Annotated[int, Field(ge=0)] | None = None
+    """The age from which turtles are individuals. By default they are counted in cohorts until they mature."""
+    max_individuals: Annotated[int, Field(ge=1)] = 5_000_000
+    """A run stops, and keeps its results, rather than hold more individuals than this."""
+    set: Mapping[str, Any] = {}
+    """Changes to any value of the stock, by dotted key. `false` switches an optional part off."""
+    impacts: tuple[ImpactSettings, ...] = ()
+    """What befalls the turtles."""
+    observers: tuple[ObserverSettings, ...] = ()
+    """Who watches them."""
+
+    @field_validator("impacts", "observers", mode="before")
+    @classmethod
+    def _name_each(cls, items: Any) -> Any:
+        """A second `rate` without a name becomes `rate-2`."""
+        if not isinstance(items, list | tuple):
+            raise ValueError("expected a list of tables, each under a heading in double brackets")
+        named: list[Any] = []
+        taken = [item.get("name") for item in items if isinstance(item, Mapping)]
+        for item in items:
+            if isinstance(item, Mapping) and "name" not in item and "kind" in item:
+                choices = [item["kind"], *(f"{item['kind']}-{n}" for n in range(2, len(items) + 2))]
+                item = {**item, "name": next(name for name in choices if name not in taken)}
+                taken.append(item["name"])
+            named.append(item)
+        return named
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Everything that one run needs but its seed. Make one with `load` or `from_table`."""
+
+    title: str
+    description: str
+    years: int
+    seed: int | None
+    first_year: int
+    individuals_from: int | None
+    max_individuals: int
+    stock: Stock = field(repr=False)
+    starting_stock: Stock = field(repr=False)
+    impacts: tuple[ImpactSettings, ...]
+    observers: tuple[ObserverSettings, ...]
+    _table: dict[str, Any] = field(repr=False, compare=False)
+
+    @classmethod
+    def load(cls, source: "str | Path | Scenario" = "hawaii") -> "Scenario":
+        """A scenario or stock from the catalogue, or from a TOML file."""
+        if isinstance(source, Scenario):
+            return source
+        if not isinstance(source, str | Path):
+            raise InputError(f"found {source!r}; expected a scenario's name, a path or a Scenario")
+        path = locate(source, "stocks", "scenarios")
+        table = read_settings(path)
+        if table.keys() & {"stages", "nursery", "map"} and "stock" not in table:
+            table = {"stock": table}
+        return cls.from_table(table, source=source, beside=path.parent)
+
+    @classmethod
+    def from_table(
+        cls, table: Mapping[str, Any], *, source: object = "scenario", beside: Path | None = None
+    ) -> Self:
+        """A scenario from what a scenario file holds. Files that it names are looked for `beside` it."""
+        file = validate(ScenarioFile, table, source)
+        own = _stock_table(file.stock, source, beside)
+        validate(Stock, own, file.stock if isinstance(file.stock, str) else source)
+        changes = flatten(file.set)
+        stock = validate(Stock, with_values(own, changes), source)
+        _check_activities(file, stock, source)
+        return cls(
+            title=file.title or stock.title,
+            description=stock.description if file.description is None else file.description,
+            years=stock.years if file.years is None else file.years,
+            seed=file.seed,
+            first_year=file.first_year,
+            individuals_from=file.individuals_from,
+            max_individuals=file.max_individuals,
+            stock=stock,
+            starting_stock=_starting_stock(own, changes, stock),
+            impacts=file.impacts,
+            observers=file.observers,
+            _table=file.model_copy(update={"stock": own, "set": changes}).as_table(),
+        )
+
+    def with_values(self, values: Mapping[str, Any], *, source: object = "settings") -> Self:
+        """A changed copy. The keys are those of `--set`: a scenario's, or any of its stock's."""
+        table = self.as_table()
+        for key, value in flatten(values).items():
+            section = key.split(".")[0]
+            if section in ScenarioFile.model_fields and section != "set":
+                table = with_values(table, {key: value})
+            else:
+                key = key.removeprefix("set.")
+                earlier = {
+                    old: kept for old, kept in table["set"].items() if not f"{old}.".startswith(f"{key}.")
+                }
+                table["set"] = {**earlier, key: _plain(value)}
+        return self.from_table(table, source=source)
+
+    def as_table(self) -> dict[str, Any]:
+        """Plain values with the whole stock and map in them, so that no other file is needed to repeat it."""
+        return with_values(self._table, {})
+
+    def as_toml(self) -> str:
+        """A scenario file. A stock that is the catalogue's goes by its name."""
+        table = self.as_table()
+        for name in entries("stocks"):
+            if _stock_table(name, name, None) == table["stock"]:
+                table["stock"] = name
+        return tomli_w.dumps({key: value for key, value in table.items() if value not in ({}, [])})
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _stock_table(stock: Any, source: object, beside: Path | None) -> dict[str, Any]:
+    """The stock's table, with its map's in it."""
+    table, beside = _table_of(stock, "stock", "stocks", source, beside)
+    if "map" in table:
+        table["map"], beside = _table_of(table["map"], "map", "maps", source, beside)
+        coastline = table["map"].get("coastline")
+        if beside and isinstance(coastline, str) and (beside / coastline).is_file():
+            table["map"]["coastline"] = str((beside / coastline).resolve())
+    return table
+
+
+def _table_of(
+    value: Any, key: str, shelf: str, source: object, beside: Path | None
+) -> tuple[dict[str, Any], Path | None]:
+    """A table given in place or by name, and the folder that its own names start from."""
+    if isinstance(value, Mapping):
+        return dict(value), beside
+    if not isinstance(value, str):
+        raise InputError(f"{source}: `{key}`: found {value!r}; expected a name, a file or a table")
+    try:
+        path = locate(value, shelf, beside=beside)
+    except InputError as error:
+        raise InputError(f"{source}: `{key}`: {error}") from None
+    return read_settings(path), path.parent
+
+
+def _starting_stock(own: Mapping[str, Any], changes: Mapping[str, Any], stock: Stock) -> Stock:
+    kept = {key: value for key, value in changes.items() if key.split(".")[0] not in RATE_SECTIONS}
+    if len(kept) == len(changes):
+        return stock
+    try:
+        return validate(Stock, with_values(own, kept), "")
+    except InputError:
+        return stock  # the changes made new stages or patches, for which the file has no rates
+
+
+def _check_activities(file: ScenarioFile, stock: Stock, source: object) -> None:
+    for section, items in ("impacts", file.impacts), ("observers", file.observers):
+        taken = list(RESERVED_TABLES) if section == "observers" else []
+        for item in items:
+            if item.name.lower() in taken:
+                raise InputError(f"{source}: `{section}`: the name `{item.name}` is taken; choose another")
+            taken.append(item.name.lower())
+            try:
+                item.check(stock, f"{section}.{item.name}")
+            except ValueError as error:
+                raise InputError(f"{source}: {error}") from None

@@ -73,6 +73,11 @@ def deliver(
         click.echo(f"The report is {out / REPORT}, with its tables beside it.")
 
 
+def identity(file: Path) -> dict[str, str]:
+    """What run.json says of an input, so that a changed file makes a different run."""
+    return {"file": file.name, "sha256": hashlib.sha256(file.read_bytes()).hexdigest()}
+
+
 def _write(
     result: "Assessment",
     page: str,
@@ -93,8 +98,9 @@ def _write(
             )
         if not (overwrite or (out / RECORD).exists()):
             raise InputError(f"{path} exists already; choose another --out, or pass --overwrite")
-    source = {"file": file.name, "sha256": hashlib.sha256(file.read_bytes()).hexdigest()}
-    claim(out, command, json.loads(json.dumps({**source, **settings}, default=str)), overwrite=overwrite)
+    claim(
+        out, command, json.loads(json.dumps({**identity(file), **settings}, default=str)), overwrite=overwrite
+    )
     for path, table in tables.items():
         write_table(path, table)
     write_text(out / REPORT, page)

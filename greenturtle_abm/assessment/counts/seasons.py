@@ -1,0 +1,256 @@
+"""From counts by year, month or night to one total for each beach and season."""
+
+import calendar
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, suggest
+from ...fielddata import Counts
+from ...streams import stream
+from .filling import Filling
+from .monthly import fill_months
+from .nightly import fill_nights
+from .timing import choose_season_start
+from .wording import by_beach, listed
+
+# One value for all beaches, or a value for each beach named. The key "" stands for all the others.
+PerBeach = int | Mapping[str, int] | None
+
+FEWEST_TO_FILL = 5  # months in all, or nights in one season
+LEAST_COVERAGE = 0.15  # of the beach's best-covered season; a season with less is a gap
+MOST_SEASONS = 2000
+MOST_CELLS = {
+    "month": 60_000,
+    "night": 6_000_000,
+}  # beaches × seasons × months or nights, which take a minute
+LONGEST_MONTHS = np.array([31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Seasons:
+    totals: pd.DataFrame
+    """beach, year (in which the season began) and count, which is NaN for a gap. Beside months or nights it
+    also has lower, upper, counted (before filling) and coverage (the share of a usual season surveyed)."""
+    filled: pd.DataFrame | None = None
+    """Each month or night: beach, year, date, count, and whether it was filled."""
+    start: int | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def total_by_season(
+    counts: Counts,
+    *,
+    start: int | None,
+    peaks: PerBeach,
+    fill: bool,
+    first_year: PerBeach,
+    last_year: PerBeach,
+    seed: int,
+) -> Seasons:
+    table = counts.table
+    first, last, peaks_of = (
+        _for_each_beach(value, table, name)
+        for value, name in [(first_year, "--first-year"), (last_year, "--last-year"), (peaks, "--peaks")]
+    )
+    if not set(peaks_of.values()) <= {1, 2}:
+        raise InputError(f"--peaks: found {listed(set(peaks_of.values()) - {1, 2})}; expected 1 or 2")
+    if counts.resolution == "year":
+        return Seasons(totals=_within(table, first, last, counts.name))
+
+    counted = table[table["count"].notna()]
+    if counts.resolution == "night":
+        counted = counted.assign(month=counted["date"].dt.month, day=counted["date"].dt.day)
+    chosen = start or choose_season_start(counted)
+    counted = _within(
+        counted.assign(year=counted["year"] - (counted["month"] < chosen)), first, last, counts.name
+    )
+    fill = fill and not getattr(counts, "one_row_per_nest", False)
+    if fill:
+        _check_size(counted, counts)
+    beaches = {
+        str(name): _total_beach(rows, chosen, fill, peaks_of.get(name), stream(seed, "filling", str(name)))
+        for name, rows in counted.groupby("beach", sort=False)
+    }
+    seasons = Seasons(
+        totals=_stacked({name: beach.totals for name, beach in beaches.items()}),
+        filled=_stacked({name: beach.parts for name, beach in beaches.items()}),
+        start=chosen,
+    )
+    notes = _notes(seasons, beaches, counts.resolution, told=start is not None, fill=fill)
+    return replace(seasons, notes=notes, warnings=_warnings(seasons, beaches, counts.resolution, fill))
+
+
+def _for_each_beach(value: PerBeach, table: pd.DataFrame, option: str) -> dict[str, int]:
+    if value is None:
+        return {}
+    given = dict(value) if isinstance(value, Mapping) else {"": value}
+    beaches = list(table["beach"].unique())
+    for name in given.keys() - {"", *beaches}:
+        raise InputError(f"{option}: unknown beach `{name}`; {suggest(name, beaches)}")
+    return {name: given[name if name in given else ""] for name in beaches if name in given or "" in given}
+
+
+def _within(table: pd.DataFrame, first: dict[str, int], last: dict[str, int], name: str) -> pd.DataFrame:
+    if first or last:
+        beach, year = table["beach"], table["year"]
+        kept = table[~(year < beach.map(first).astype(float)) & ~(year > beach.map(last).astype(float))]
+        if not kept["count"].notna().any():
+            raise InputError(
+                f"{name}: --first-year and --last-year leave no counts; they run from {year.min()} to"
+                f" {year.max()}"
+            )
+        table = kept
+    years = table["year"].to_numpy()
+    if np.ptp(years) >= MOST_SEASONS:
+        raise InputError(
+            f"{name}: the years run from {years.min()} to {years.max()}; expected at most"
+            f" {MOST_SEASONS:,} years. Check them, or give --first-year and --last-year"
+        )
+    return table
+
+
+def _check_size(counted: pd.DataFrame, counts: Counts) -> None:
+    years = counted.groupby("beach")["year"]
+    cells = (years.max() - years.min() + 1).sum() * (12 if counts.resolution == "month" else 366)
+    if cells > MOST_CELLS[counts.resolution]:
+        raise InputError(
+            f"{counts.name}: its beaches span {cells:,} {counts.resolution}s in all, and at most"
+            f" {MOST_CELLS[counts.resolution]:,} can be filled; choose some with --where, or pass --no-fill"
+        )
+
+
+@dataclass(frozen=True)
+class _Beach:
+    totals: pd.DataFrame
+    parts: pd.DataFrame
+    peaks: int | None
+    unfilled: bool
+    """It has gaps, which were left."""
+
+
+def _total_beach(
+    rows: pd.DataFrame, start: int, fill: bool, peaks: int | None, rng: np.random.Generator
+) -> _Beach:
+    years = np.arange(rows["year"].min(), rows["year"].max() + 1)
+    nightly = "day" in rows
+    if nightly and not fill:
+        years = np.unique(rows["year"])
+    counts, dates = _lay_out(rows, years, start)
+    counted = ~np.isnan(counts)
+    surveyed = counted.any(axis=1)
+    # Before the earliest survey of any year, and after the latest, nothing is known: that is the off-season.
+    ever = np.flatnonzero(counted.any(axis=0))
+    window = slice(ever[0], ever[-1] + 1)
+    gaps = np.zeros_like(counted)
+    gaps[:, window] = (~counted & ~np.isnat(dates) & surveyed[:, None])[:, window]
+
+    enough = (counted.sum(axis=1).max() if nightly else counted.sum()) >= FEWEST_TO_FILL
+    sums = np.where(surveyed, np.nansum(counts, axis=1), np.nan)
+    filling = Filling(
+        np.zeros(counts.shape), np.zeros(len(years)), np.zeros(len(years)), np.ones(counts.shape[1])
+    )
+    unfilled = bool(gaps.any()) and not (fill and enough)
+    if unfilled or not gaps.any() or not np.nansum(counts):
+        gaps[:] = False
+    elif nightly:
+        counts, dates, counted, gaps = (array[:, window] for array in (counts, dates, counted, gaps))
+        filling = fill_nights(counts, gaps, rng)
+    else:
+        filling = fill_months(counts, gaps, peaks, rng)
+
+    coverage = counted @ filling.usual / ((counted | gaps) @ filling.usual).clip(1e-300)
+    coverage[surveyed & ~gaps.any(axis=1)] = 1
+    usable = coverage >= LEAST_COVERAGE * coverage.max()
+    base = np.where(usable, sums, np.nan)
+    totals = {
+        "count": base + filling.values.sum(axis=1),
+        "lower": base + filling.lower,
+        "upper": base + filling.upper,
+    }
+    shown = counted | (gaps & usable[:, None])
+    parts = {
+        "year": years[np.nonzero(shown)[0]],
+        "date": dates[shown].astype("datetime64[s]"),
+        "count": np.where(counted, counts, filling.values)[shown],
+        "filled": gaps[shown],
+    }
+    return _Beach(
+        pd.DataFrame({"year": years, **totals, "counted": sums, "coverage": coverage}),
+        pd.DataFrame(parts),
+        filling.peaks,
+        unfilled,
+    )
+
+
+def _lay_out(rows: pd.DataFrame, years: np.ndarray, start: int) -> tuple[np.ndarray, np.ndarray]:
+    """Counts and dates, with a row for each season. Every season has a column for 29 February."""
+    lengths = np.roll(LONGEST_MONTHS, 1 - start) if "day" in rows else np.ones(12, int)
+    opening = np.cumsum(lengths) - lengths
+    month_of = np.repeat(np.arange(12), lengths)
+    months = ((years[:, None] - 1970) * 12 + start - 1 + month_of).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + (np.arange(len(month_of)) - opening[month_of]).astype("m8[D]")
+    dates[dates.astype("datetime64[M]") != months] = np.datetime64("NaT", "D")
+    columns = opening[(rows["month"].to_numpy() - start) % 12] + np.asarray(rows.get("day", 1)) - 1
+    counts = np.full(dates.shape, np.nan)
+    counts[np.searchsorted(years, rows["year"]), columns] = rows["count"]
+    return counts, dates
+
+
+def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, names=["beach"]).reset_index(level=0).reset_index(drop=True)
+
+
+def _notes(
+    seasons: Seasons, beaches: dict[str, _Beach], unit: str, *, told: bool, fill: bool
+) -> tuple[str, ...]:
+    assert seasons.start is not None and seasons.filled is not None
+    first, last = (calendar.month_name[month] for month in (seasons.start, (seasons.start - 2) % 12 + 1))
+    notes = [
+        f"Seasons run from {first} to {last}"
+        + ("" if seasons.start == 1 else ", and are named for the year in which they begin")
+        + ("." if told else " (chosen from the counts; --season-start sets it).")
+    ]
+    filled = seasons.filled[seasons.filled["filled"]]
+    if len(filled):
+        share = filled["count"].sum() / seasons.totals["count"].sum()
+        notes.append(
+            f"Filled in {len(filled):,} {unit}{'s' * (len(filled) > 1)}, with {share:.0%} of the total."
+            f" Every count is kept as it is, and no {unit} is filled at a time of year before the beach's"
+            " earliest survey or after its latest."
+        )
+    elif not fill:
+        notes.append("Nothing was filled in: a season's total is the sum of its counts.")
+    peaks = [f"{beach.peaks} at {name}" for name, beach in beaches.items() if beach.peaks]
+    if peaks:
+        notes.append(f"Peaks in a season: {listed(peaks)} (--peaks sets them).")
+    return tuple(notes)
+
+
+def _warnings(seasons: Seasons, beaches: dict[str, _Beach], unit: str, fill: bool) -> tuple[str, ...]:
+    assert seasons.filled is not None
+    totals, warnings = seasons.totals, []
+    thin = totals[totals["count"].isna() & (totals["counted"] > 0)]
+    if len(thin):
+        warnings.append(
+            f"Too little of the season was surveyed to give a total, so it is a gap: {by_beach(thin)}."
+        )
+    guessed = totals[totals["counted"] < totals["count"] / 2]
+    if len(guessed):
+        warnings.append(f"More than half of the season's total is filled in: {by_beach(guessed)}.")
+    unfilled = [name for name, beach in beaches.items() if beach.unfilled]
+    if unfilled and fill:
+        warnings.append(
+            f"Too few {unit}s were counted to fill the gaps at {listed(unfilled)}. Each total there is"
+            " the sum of its counts, so a change in effort will look like a change in turtles."
+        )
+    counts = seasons.filled["count"][~seasons.filled["filled"]]
+    if seasons.filled["filled"].any() and counts.min() == 1 and (counts == 1).mean() > 0.1:
+        warnings.append(
+            f"The file has many ones but no zero. If it leaves out the {unit}s on which nothing was found,"
+            " filling them in overstates the totals: pass --no-fill."
+        )
+    return tuple(warnings)

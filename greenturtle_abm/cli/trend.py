@@ -1,0 +1,148 @@
+"""`trend FILE`: the growth rate and abundance from counts."""
+
+import calendar
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from . import assessing
+from .reading import counts as reading_options
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..assessment.counts.trend import Trend
+    from ..reports.document import Report
+
+
+def _month(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    for month in range(1, 13):
+        if text.lower().lstrip("0") in (
+            str(month),
+            calendar.month_name[month].lower(),
+            calendar.month_abbr[month].lower(),
+        ):
+            return month
+    raise click.BadParameter(f"found `{text}`; expected a month, such as 4 or April")
+
+
+def _per_beach(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, int] | None:
+    values = {}
+    for text in texts:
+        beach, _equals, value = text.rpartition("=")
+        if not value.strip().isdecimal():
+            raise click.BadParameter(f"found `{text}`; expected a whole number, or BEACH=NUMBER")
+        values[beach.strip()] = int(value)
+    return values or None
+
+
+def _per_beach_option(name: str, value: str, text: str) -> Any:
+    return click.option(
+        name, multiple=True, callback=_per_beach, metavar=f"[BEACH=]{value}", help=f"{text} May be repeated."
+    )
+
+
+_OPTIONS = (
+    click.option(
+        "--method",
+        type=click.Choice(["bayes", "ml", "regression"], case_sensitive=False),
+        default="bayes",
+        help="The state-space model, Bayesian or by maximum likelihood, or a plain regression on log counts.",
+    ),
+    click.option(
+        "--clutch-frequency",
+        type=float,
+        metavar="NESTS",
+        help="Nests for each nester in a season. Without it, counts are used as they are.",
+    ),
+    click.option(
+        "--remigration-interval",
+        type=float,
+        metavar="YEARS",
+        help="Years between a female's seasons. It turns nesters into current females.",
+    ),
+    click.option(
+        "--observation-variance",
+        type=click.Choice(["each", "shared"]),
+        help="One R for each beach (the default for bayes), or one for all (the default for ml).",
+    ),
+    click.option(
+        "--season-start",
+        callback=_month,
+        metavar="MONTH",
+        help="The first month of a season. By default it is chosen from the counts.",
+    ),
+    _per_beach_option("--peaks", "1|2", "Peaks in a season of monthly counts; by default, chosen from them."),
+    click.option(
+        "--fill/--no-fill", default=True, help="Fill in the months or nights without a count, or just add up."
+    ),
+    _per_beach_option("--first-year", "YEAR", "The first season to use."),
+    _per_beach_option("--last-year", "YEAR", "The last season to use."),
+)
+
+
+def trend_options(command: Callable[..., None]) -> Callable[..., None]:
+    """FILE, the keywords of `estimate_trend`, `reading`, and the parameters of the answer."""
+    command = assessing.answer_options(reading_options(command))
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return assessing.file_argument(command)
+
+
+def fit_file(file: Path, reading: dict[str, Any], choices: dict[str, Any]) -> "Trend":
+    from ..assessment import estimate_trend
+    from ..fielddata import read_counts
+
+    return estimate_trend(read_counts(file, **reading), **choices)
+
+
+def shown_tables(result: "Trend") -> "list[pd.DataFrame]":
+    """The estimates that have a value, and each season's total if that is all there is."""
+    summary = result.summary().dropna(subset="estimate")
+    return [summary] if result.fit else [result.tables["seasons"].dropna(subset="count").tail(50)]
+
+
+def diagnostics(result: "Trend") -> list[str]:
+    if "convergence" not in result.tables:
+        return []
+    table = result.tables["convergence"]
+    return [
+        f"The sampler's worst R-hat is {table['r_hat'].max():.3f}, and its least effective sample size"
+        f" {table['effective_sample_size'].min():,.0f}."
+    ]
+
+
+@click.command("trend")
+@trend_options
+def trend(
+    file: Path, reading: dict[str, Any], as_json: bool, out: Path | None, overwrite: bool, **choices: Any
+) -> None:
+    """Estimate the growth rate and abundance from counts.
+
+    FILE is a spreadsheet of counts by year, month, night or nest, on one beach or many. Gaps in monthly and
+    nightly counts are filled in, and one state-space trend is fitted to all the beaches.
+    """
+    result = fit_file(file, reading, choices)
+
+    def report() -> "Report":
+        from ..reports.trend import trend_report
+
+        return trend_report(result)
+
+    assessing.deliver(
+        result,
+        command="trend",
+        file=file,
+        settings={**choices, "reading": reading},
+        report=report,
+        reading=[*result.reading, *diagnostics(result)],
+        conclusion=result.conclusion,
+        shown=shown_tables(result),
+        as_json=as_json,
+        out=out,
+        overwrite=overwrite,
+    )

@@ -1,6 +1,7 @@
 """The base of every observer: an agent that watches, keeps a table, and changes nothing."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import mesa
@@ -40,7 +41,7 @@ class Observer(mesa.Agent):
         """Its own random stream, so that it disturbs neither the turtles nor another observer."""
         return self._rng
 
-    @property
+    @cached_property
     def breeding_rate(self) -> float:
         """The share of adult females that it takes to nest in a year."""
         return float(self.settings.assumed_breeding_rate or self.model.projection.breeding_share)
@@ -51,7 +52,7 @@ class Observer(mesa.Agent):
 
     def record(self, **values: Any) -> None:
         """Add this year's row to the table, or a row for each item of arrays."""
-        copies = {name: np.array(value) if np.ndim(value) else value for name, value in values.items()}
+        copies = {name: _copied(value) for name, value in values.items()}
         self._records.append({"year": self.model.year, **copies})
 
     def infer(self, *, count: float, adult_females: float, neophyte_share: float = math.nan) -> None:
@@ -101,6 +102,13 @@ class Observer(mesa.Agent):
         """Stop its work. Its table stays with it."""
         self.model.observers.pop(self.name, None)
         super().remove()
+
+
+def _copied(value: Any) -> Any:
+    """An array may be a view of the turtles' own, which the next year overwrites."""
+    if isinstance(value, list | tuple | np.ndarray):
+        return np.array(value)[()]
+    return value
 
 
 def divided(count: float, by: float) -> float:

@@ -19,7 +19,7 @@ def rates_of_year(
     rates: dict[str, Any] = weather.year(year)
     boosted, poor_year_factor = bool(rates.pop("boosted")), rates.pop("poor_year_factor")
     density = density_multiplier(stock, turtles_by_stage)
-    for key, male in BREEDING.items():
+    for key, male in list(BREEDING.items())[: stock.sexes]:
         rate = breeding_rate(stock.breeding, rates[key], male=male, boosted=boosted, density=density)
         rates[key] = float(rate) * poor_year_factor
     rates[REMIGRATION] = stock.breeding.remigration

@@ -5,8 +5,6 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-import mesa
-
 from ..agents import OBSERVERS, Observer
 from ..agents.turtle import Turtle
 from ..demography.conditions import Conditions, rates_of_year
@@ -23,6 +21,7 @@ from ..population.population import Population, TooManyTurtlesError, warn
 from ..population.season import Calendar, Season, draw_season
 from ..population.start import populate, projection_of
 from ..scenario import Scenario
+from .collector import CensusCollector
 from .mesa_base import ArrayBackedModel, seed_from
 
 
@@ -68,10 +67,7 @@ class TurtleModel(ArrayBackedModel):
         self.census: dict[str, Any] = {}
         """This year's row of results."""
         self._count()
-        self.datacollector = mesa.DataCollector(
-            {name: partial(_from_census, name) for name in self.census} | dict(model_reporters or {}),
-            dict(agent_reporters or {}),
-        )
+        self.datacollector = CensusCollector(self, model_reporters, agent_reporters)
         self._observe()
         self.datacollector.collect(self)
 
@@ -192,10 +188,6 @@ class TurtleModel(ArrayBackedModel):
     def _observe(self) -> None:
         for observer in list(self.observers.values()):
             observer.step()
-
-
-def _from_census(name: str, model: TurtleModel) -> Any:
-    return model.census[name]
 
 
 def _each(makers: Any) -> Iterable[Any]:

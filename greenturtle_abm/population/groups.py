@@ -21,6 +21,9 @@ class Group:
         return len(self._table) if isinstance(self._row, slice) else len(self._row)
 
     def __getitem__(self, chosen: Any) -> Any:
+        if isinstance(chosen, np.ndarray) and chosen.dtype == bool and chosen.shape == (len(self),):
+            chosen = chosen.nonzero()[0]  # several times quicker than NumPy's own masking
+            return type(self)(self._table, chosen if isinstance(self._row, slice) else self._row.take(chosen))
         return type(self)(self._table, np.atleast_1d(self.rows[chosen]))
 
     def __iter__(self) -> Iterator[Any]:

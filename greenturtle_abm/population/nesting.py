@@ -8,9 +8,10 @@ import numpy as np
 
 from ..demography.breeding import crowding, mating_probability
 from .cohorts import FEMALE, MALE
+from .dice import round_at_random
 from .growing import list_the_old_enough
 from .population import Population, TooManyTurtlesError
-from .traits import choose, clutch_traits, round_at_random
+from .traits import clutch_traits
 
 MOST_EGGS = 1e14  # counts stay exact in floating point well beyond this
 
@@ -31,14 +32,12 @@ def breed(population: Population) -> None:
     males = len(breeders) - len(nesters)
     conditions.mating_probability = mating_probability(breeding, males=males, females=len(nesters))
     mates = population.ask(nesters, "mating_probability")
-    if np.any(mates < 1):
+    if np.count_nonzero(mates < 1):
         nesters = nesters[population.streams["mating"].random(len(nesters)) < mates]
 
     returning = nesters.nestings > 0
-    if returning.any():
-        population.ledger.remigration_interval = float(
-            nesters.years_since_nesting @ returning / returning.sum()
-        )
+    if remigrants := np.count_nonzero(returning):
+        population.ledger.remigration_interval = int(nesters.years_since_nesting @ returning) / remigrants
     choose_home_beaches(population, nesters[~returning])
     nesters.nestings += 1
     nesters.years_since_nesting = 0
@@ -46,8 +45,7 @@ def breed(population: Population) -> None:
 
 
 def choose_home_beaches(population: Population, neophytes: Any) -> None:
-    chance = population.streams["home beach"].random(len(neophytes))
-    neophytes.home_beach = choose(population.model.habitat.beach_shares, chance)
+    neophytes.home_beach = population.beach_die.roll(len(neophytes), population.streams["home beach"])
 
 
 def lay(population: Population, nesters: Any) -> None:

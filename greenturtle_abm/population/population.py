@@ -9,6 +9,7 @@ from ..demography.life_table import MATURE, LifeTable
 from ..errors import InputError, ScenarioWarning
 from ..streams import stream
 from .cohorts import Cohorts
+from .dice import Die
 from .groups import group_class
 from .individuals import Individuals
 from .ledger import BY_CODE, NATURAL, Ledger
@@ -42,6 +43,7 @@ class Population:
         self.patches = len(life_table.patch_names)
         self.ledger = Ledger(self.patches)
         self.kilograms = np.array([stage.kilograms or np.nan for stage in self.stock.stages.values()])
+        self.beach_die = Die(np.array([beach.share for beach in self.stock.map.beaches.values()]))
         adult_stages = np.unique(life_table.stages[:, MATURE])
         self._adult_stage = int(adult_stages[0]) if len(adult_stages) == 1 else None
         self.patches_that_adults_leave = life_table.moves[:, MATURE].any(axis=0)

@@ -11,7 +11,7 @@ from ..scenario.distributions import mean_of
 from ..scenario.life_history import day_of_year
 from ..scenario.stock import GREATEST, Stock
 from ..streams import stream
-from .traits import choose
+from .dice import die_for
 
 NIGHTS = 365  # a season is the year that is centred on the peak of nesting
 
@@ -72,9 +72,8 @@ def draw_season(model: Any) -> Season:
     neophyte = nesters.neophyte[mother]
 
     least, greatest = settings.internesting_range
-    spread = greatest - least
-    extra_days = chances_of(settings.internesting_days - least, "binomial", spread)[: spread + 1]
-    waited = (least + choose(extra_days, rng.random(len(mother)))).cumsum()
+    extra_days = die_for(settings.internesting_days - least, "binomial", greatest - least)
+    waited = (least + extra_days.roll(len(mother), rng)).cumsum()
     waited -= waited[(clutches.cumsum() - clutches)[mother]]  # counted from each female's first clutch
     first_night = np.rint(rng.normal(model.calendar.first_clutch, settings.first_clutch_sd, len(nesters)))
     night = (first_night.astype(np.int64)[mother] + waited).clip(0, NIGHTS - 1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..demography.conditions import Conditions
 from ..scenario.stock import Stock
+from .dice import die_for
 
 
 def lifelong_traits(
@@ -20,32 +21,11 @@ def lifelong_traits(
 def clutch_traits(
     stock: Stock, conditions: Conditions, count: int, rng: np.random.Generator
 ) -> dict[str, Any]:
-    reproduction = stock.reproduction
-
-    def draw(mean: float, variation: str) -> np.ndarray:
-        if variation == "poisson":
-            return rng.poisson(mean, count)
-        if variation == "binomial" and reproduction.most_clutches:
-            return rng.binomial(reproduction.most_clutches, min(1, mean / reproduction.most_clutches), count)
-        return round_at_random(np.full(count, mean), rng)
-
-    usual = conditions.usual
-    return {
-        "clutch_frequency": draw(
-            usual["reproduction.clutch_frequency"], reproduction.clutch_frequency_variation
-        ),
-        "clutch_size": draw(usual["reproduction.clutch_size"], reproduction.clutch_size_variation),
-    }
-
-
-def round_at_random(amounts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Whole numbers with the same means. Amounts that are all whole use no random number."""
-    whole = amounts.astype(np.int64)
-    if (whole == amounts).all():
-        return whole
-    return whole + (rng.random(amounts.shape) < amounts - whole)
-
-
-def choose(shares: np.ndarray, chance: np.ndarray) -> np.ndarray:
-    """For each uniform random number, a position in `shares`, each as likely as its share."""
-    return shares[:-1].cumsum().searchsorted(chance, side="right")
+    reproduction, usual = stock.reproduction, conditions.usual
+    frequency = die_for(
+        usual["reproduction.clutch_frequency"],
+        reproduction.clutch_frequency_variation,
+        reproduction.most_clutches,
+    )
+    size = die_for(usual["reproduction.clutch_size"], reproduction.clutch_size_variation)
+    return {"clutch_frequency": frequency.roll(count, rng), "clutch_size": size.roll(count, rng)}

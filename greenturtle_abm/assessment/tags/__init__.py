@@ -1,0 +1,11 @@
+"""Estimators from tags: capture-recapture models, and the indicators of a nesting beach.
+
+`likelihood`, `formulas`, `fitting` and `intervals` serve every model. `cjs`, `jolly_seber` and `robust` are
+the models, and `analysis` and `indicators` are where a file comes in.
+"""
+
+from .analysis import estimate_recapture, survival_estimate
+from .indicators import estimate_indicators
+from .simulation import simulate_histories
+
+__all__ = ["estimate_indicators", "estimate_recapture", "simulate_histories", "survival_estimate"]

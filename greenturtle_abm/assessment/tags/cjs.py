@@ -1,0 +1,105 @@
+"""The Cormack-Jolly-Seber model: survival and detection of animals from their first capture on."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...errors import InputError
+from .formulas import Layout, fixed, mentions, parameter
+from .likelihood import FAR, LOGIT, Model, Parameter, Values, before, carry, log_chance, over
+from .study import Strata, Study, Tallies
+
+# Which formula each parameter follows.
+Structure = Mapping[str, str]
+# Formulas for the tests of closure, which a user cannot give: capitals never survive `tidy`.
+ALWAYS, NEVER = "Fixed at 1", "Fixed at 0"
+
+
+def build(study: Study, structure: Structure) -> Model:
+    strata = study.strata(*structure.values())
+    tallies = study.tallies(strata)
+    parameters = survival_and_detection(study, strata, structure, first=1)
+    if "residents" in structure:
+        if study.histories is None:
+            raise InputError("--transients needs capture histories: an m-array does not show which are new")
+        parameters += (parameter("residents", "constant", Layout(), LOGIT, 0.8),)
+    return Model(
+        parameters=parameters,
+        log_likelihood=partial(log_likelihood, study, tallies),
+        quantities=tuple(each.quantity() for each in parameters),
+        sample_size=tallies.releases,
+        cells=tallies.new.size,
+    )
+
+
+def survival_and_detection(
+    study: Study, strata: Strata, structure: Structure, *, first: int
+) -> tuple[Parameter, ...]:
+    """Detection is estimated from the occasion `first` on."""
+    released, recaptured = study.m_array()
+    at_once, later = np.trace(recaptured), np.triu(recaptured, 1).sum()
+    detection = np.clip(min(at_once / (at_once + later), 1.5 * at_once / released.sum()), 0.02, 0.8)
+    guess = 0.7 ** (1 / study.records.intervals[study.records.intervals > 0].mean())
+    survival = (
+        fixed("survival", LOGIT, FAR)
+        if structure["survival"] == ALWAYS
+        else parameter("survival", structure["survival"], study.by_interval(strata), LOGIT, guess)
+    )
+    layout = study.by_occasion(strata, first=first)
+    if any(ends := tied_ends(structure)):
+        surveyed = np.flatnonzero(study.records.surveyed)
+        levels = np.clip(layout.factors["time"], surveyed[ends[0]], surveyed[-1 - ends[1]])
+        layout = replace(layout, factors={**layout.factors, "time": levels})
+    return survival, parameter("detection", structure["detection"], layout, LOGIT, detection)
+
+
+def tied_ends(structure: Structure) -> tuple[int, int]:
+    """Whether POPAN gives the first and the last occasion the detection of their neighbours.
+
+    When entry or survival is by time too, those two cannot be estimated, and no more can the abundance
+    that rests on them (Schwarz and Arnason 1996).
+    """
+    if "entry" not in structure or not mentions(structure["detection"], "time"):
+        return 0, 0
+    return int(mentions(structure["entry"], "time")), int(mentions(structure["survival"], "time"))
+
+
+def rates(study: Study, values: Values) -> tuple[np.ndarray, np.ndarray]:
+    """Survival over each interval, and detection at its end, which is 0 without effort."""
+    return over(values["survival"], study.records.intervals), values["detection"] * study.records.surveyed[1:]
+
+
+def log_likelihood(study: Study, tallies: Tallies, values: Values) -> np.ndarray:
+    return after_release(tallies, *rates(study, values), values.get("residents"))
+
+
+def after_release(
+    tallies: Tallies, survival: np.ndarray, detection: np.ndarray, residents: np.ndarray | None = None
+) -> np.ndarray:
+    """The log-likelihood of the histories after each animal's first capture (Lebreton et al. 1992).
+
+    χ[t], the chance of never being caught again after t, is 1 − φ[t] + φ[t] (1 − p[t + 1]) χ[t + 1].
+    """
+    passes_unseen = survival * (1 - detection)
+    never_again = carry(before(1 - survival, 1), passes_unseen, backward=True)
+    return (
+        log_chance(tallies.recaught[:, 1:], survival * detection)
+        + log_chance(tallies.missed[:, 1:], passes_unseen)
+        + last_releases(tallies, never_again, residents)
+    )
+
+
+def last_releases(tallies: Tallies, never_again: np.ndarray, residents: np.ndarray | None) -> np.ndarray:
+    """The log-likelihood of the animals that were released and never caught again.
+
+    With transients, only the share `residents` of new animals can ever return (Pradel et al. 1997).
+    """
+    if residents is None or tallies.new_vanished is None or tallies.new_returned is None:
+        return log_chance(tallies.vanished, never_again)
+    return (
+        log_chance(tallies.vanished - tallies.new_vanished, never_again)
+        + log_chance(tallies.new_vanished, 1 - residents + residents * never_again)
+        + log_chance(tallies.new_returned, residents)
+    )

@@ -1,0 +1,110 @@
+"""Tests 3.SR, 3.SM, 2.CT and 2.CL of the time-dependent model, with U-CARE's pooling (Choquet et al. 2009).
+
+Each test compares two kinds of animal at every occasion, in a table of two rows, and adds up the results.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ...fielddata.records import Histories
+from .study import Study, m_array
+
+LEAST_EXPECTED = 2
+MEANINGS = {
+    "3.SR": "new and known animals are equally likely to be caught again",
+    "3.SM": "new and known animals are next caught equally soon",
+    "2.CT": "being caught does not change the chance of being caught next time",
+    "2.CL": "being caught does not change the timing of later captures",
+    "all": "all of the above hold",
+}
+
+
+def goodness_of_fit(study: Study, *, only_test_3: bool = False) -> pd.DataFrame:
+    """A row for each group and test, and a last row for their sum.
+
+    An m-array allows only test 2, and animals that skip years only test 3. `direction` is a z score: above 0,
+    new animals return less often (3.SR), or animals just caught are caught less often (2.CT).
+    """
+    histories, tables = study.histories, {}
+    if histories is None:
+        tables["all"] = _test_2(study.m_array()[1])
+    else:
+        for group in np.unique(histories.group):
+            own = histories.group == group
+            recaptured = m_array(histories.seen[own], histories.frequency[own], histories.lost[own])[1]
+            tables[histories.groups[group]] = _test_3(histories, own) | (
+                {} if only_test_3 else _test_2(recaptured)
+            )
+    rows = [
+        (group, test, *_sum(components, signed=test in ("3.SR", "2.CT")))
+        for group, tests in tables.items()
+        for test, components in tests.items()
+    ]
+    rows.append(("all", "all", sum(row[2] for row in rows), sum(row[3] for row in rows), np.nan))
+    table = pd.DataFrame(rows, columns=["group", "test", "statistic", "df", "direction"])
+    table.insert(4, "p_value", stats.chi2.sf(table["statistic"], table["df"]))
+    return table.assign(tests_that=table["test"].map(MEANINGS))
+
+
+def _sum(tables: list[np.ndarray], *, signed: bool) -> tuple[float, int, float]:
+    statistics, df = np.array([_independence(table) for table in tables]).reshape(-1, 2).T
+    if not (signed and df.any()):
+        return statistics.sum(), int(df.sum()), np.nan
+    signs = np.sign([table[0, 0] - _expected(table)[0, 0] for table in tables])
+    return statistics.sum(), int(df.sum()), signs @ np.sqrt(statistics / df.sum())
+
+
+def _test_3(histories: Histories, own: np.ndarray) -> dict[str, list[np.ndarray]]:
+    returns, timing = [], []
+    for fates in _fates(histories.seen[own], histories.frequency[own], histories.lost[own]):
+        returns.append(np.column_stack([fates[:, :-1].sum(axis=1), fates[:, -1]]))
+        timing.append(_pooled(fates[:, :-1]))
+    return {"3.SR": returns, "3.SM": timing}
+
+
+def _fates(seen: np.ndarray, frequency: np.ndarray, lost: np.ndarray) -> Iterator[np.ndarray]:
+    """For each inner occasion, its known and new animals by next capture. The last column is "never"."""
+    first = seen.argmax(axis=1)
+    for occasion in range(1, seen.shape[1] - 1):
+        caught = np.flatnonzero(seen[:, occasion])
+        later = np.column_stack([seen[caught, occasion + 1 :], ~lost[caught]])
+        fates = np.zeros((2, later.shape[1]))
+        is_new = (first[caught] == occasion).astype(int)
+        np.add.at(fates, (is_new, later.argmax(axis=1)), frequency[caught] * later.any(axis=1))
+        yield fates
+
+
+def _test_2(recaptured: np.ndarray) -> dict[str, list[np.ndarray]]:
+    next_time, timing = [], []
+    for row in range(1, len(recaptured) - 1):
+        missed_and_caught = np.array([recaptured[:row, row:].sum(axis=0), recaptured[row, row:]])
+        next_time.append(np.column_stack([missed_and_caught[:, 0], missed_and_caught[:, 1:].sum(axis=1)]))
+        timing.append(_pooled(missed_and_caught[:, 1:]))
+    return {"2.CT": next_time, "2.CL": timing}
+
+
+def _expected(table: np.ndarray) -> np.ndarray:
+    return np.outer(table.sum(axis=1), table.sum(axis=0)) / max(table.sum(), 1)
+
+
+def _pooled(table: np.ndarray) -> np.ndarray:
+    """Merge columns, first at the right and then at the thinner end, until no expected count is low."""
+    while table.shape[1] > 2 and (_expected(table) < LEAST_EXPECTED).any():
+        table = np.column_stack([table[:, :-2], table[:, -2:].sum(axis=1)])
+        if table[:, 0].sum() < table[:, -1].sum():
+            table = table[:, ::-1]
+    return table
+
+
+def _independence(table: np.ndarray) -> tuple[float, int]:
+    """χ² and its degrees of freedom. With low counts it is the χ² that has the p of Fisher's exact test."""
+    table = table[np.ix_(table.any(axis=1), table.any(axis=0))]
+    if min(table.shape) < 2:
+        return 0.0, 0
+    expected = _expected(table)
+    if (expected < LEAST_EXPECTED).any():
+        return float(stats.chi2.isf(max(stats.fisher_exact(table.astype(int)).pvalue, 1e-300), 1)), 1
+    return float(((table - expected) ** 2 / expected).sum()), table.shape[1] - 1

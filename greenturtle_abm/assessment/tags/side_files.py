@@ -1,0 +1,75 @@
+"""The small tables that may come with tag records: covariates by occasion, and the nights surveyed."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...fielddata.dates import as_dates, is_date, read_dates, year_of
+from ...fielddata.numbers import is_number, read_numbers
+from ...fielddata.opening import Source, read_table
+from ...fielddata.records import Encounters
+from ...fielddata.table import Table, listed, text
+from .nights import with_nights
+
+Covariates = Source | Mapping[str, Sequence[float]]
+_RESERVED = {"constant", "time", "group", "trend", "period", "residence", "t", "g"}
+
+
+def read_covariates(
+    source: Covariates, occasions: Sequence[str], needed: np.ndarray
+) -> dict[str, np.ndarray]:
+    """A value of each covariate for each occasion. A table must have a row for each that is `needed`."""
+    if isinstance(source, Mapping):
+        given = {name: np.asarray(values, float) for name, values in source.items()}
+    else:
+        given = read_table(source, lambda table: _by_occasion(table, occasions, needed), None, None)
+    covariates = {"_".join(name.lower().split()): values for name, values in given.items()}
+    for name, values in covariates.items():
+        if name in _RESERVED:
+            raise InputError(
+                f"a covariate is named `{name}`, which has its own meaning in a formula; rename it"
+            )
+        if values.shape != (len(occasions),):
+            raise InputError(
+                f"`{name}` has {values.size} values; expected one for each of {len(occasions)} occasions"
+            )
+    return covariates
+
+
+def _by_occasion(table: Table, occasions: Sequence[str], needed: np.ndarray) -> dict[str, np.ndarray]:
+    key = next(iter(table.having("year")), None) or table.find("occasion")
+    if key is None:
+        raise table.lacks("column `year` or `occasion`", "add one")
+    labels = pd.Index(key.each(lambda cell: str(year_of(cell) or text(cell)), object))
+    if labels.has_duplicates:
+        raise table.error(key, labels.duplicated(), "each occasion only once")
+    rows = labels.get_indexer(pd.Index(occasions))
+    if (absent := (rows < 0) & needed).any():
+        raise InputError(f"{table.name} has no row for the occasions {listed(np.array(occasions)[absent])}")
+    columns = [
+        column for column in table.columns if column is not key and column.name and column.mostly(is_number)
+    ]
+    if not columns:
+        raise table.lacks("column of numbers", "add one, such as `effort`")
+    values = np.where(rows[:, None] < 0, np.nan, read_numbers(table, columns)[rows])
+    return {column.name: values[:, place] for place, column in enumerate(columns)}
+
+
+def read_nights(source: Source, log: Encounters) -> dict[int, np.ndarray]:
+    """For each season in a table of dates, the nights on which the crew walked."""
+
+    def dates(table: Table) -> pd.DataFrame:
+        column = next(
+            (each for each in (*table.having("date"), *table.columns) if each.mostly(is_date)), None
+        )
+        if column is None:
+            raise table.lacks("column of dates", "list each night that was surveyed")
+        year, month, day = read_dates(table, column, None).T
+        if (year < 0).any():
+            raise table.error(column, year < 0, "a date, such as 2019-06-30")
+        return pd.DataFrame({"date": as_dates(year, month, day), "season": year - (month < log.season_start)})
+
+    nights = with_nights(log, read_table(source, dates, None, None))
+    return {int(season): np.unique(rows) for season, rows in nights.groupby("season")["night"]}

@@ -1,0 +1,114 @@
+"""The report of `indicators`: each indicator by season, and against the number of nesters."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from ..assessment.tags.indicators import CLEAR_EVIDENCE, Indicators
+from ..assessment.tags.relations import predicted, usable
+from .document import Report
+from .figures import BLUE, GREY, INK, ORANGE, panels
+from .numbers import readable
+from .recapture import MOST_ROWS
+from .recapture_tables import rounded_models, yearly_indicators
+from .trend import open_report, year_axis
+
+TITLES = {
+    "nesters": "Nesters",
+    "newly_tagged_share": "Share newly tagged",
+    "remigration_interval": "Observed remigration interval (years)",
+    "clutch_frequency": "Observed clutch frequency",
+    "carapace_length": "Mean carapace length",
+}
+# A second series for some panels: its column and its name.
+BESIDE = {
+    "nesters": ("females_seen", "Seen"),
+    "clutch_frequency": ("estimated_clutch_frequency", "With the gaps filled"),
+    "carapace_length": ("plain_mean_length", "Plain mean"),
+}
+
+
+def indicators_report(result: Indicators) -> Report:
+    report = open_report(f"Demographic indicators in {result.file}", result.conclusion, result.warnings)
+    report.heading("By season").figure(
+        _seasons_figure(result),
+        "Estimates with 95% limits. In the shaded seasons, the programme was too young for its newly tagged "
+        "females to be taken for first-time nesters, or for long waits to be seen.",
+    )
+    report.table(result.summary().replace("_", " ", regex=True), "Over the whole log, with 95% limits.")
+    report.table(
+        yearly_indicators(result).tail(MOST_ROWS),
+        "Each season. Nesters are the females seen, corrected for the nights that were not surveyed.",
+    )
+    if len(relations := result.tables["relations"]):
+        report.heading("Against abundance").figure(
+            _relations_figure(result),
+            f"Each point is a season. A solid line has an evidence ratio of {CLEAR_EVIDENCE} or more.",
+        )
+        report.table(
+            relations.drop(columns="intercept").replace("_", " ", regex=True),
+            "The slope on the logarithm of nesters, with its 95% limits: of the logit for the share, and "
+            "of the logarithm for remigration and clutches. Seasons are taken as independent, and two things "
+            "that both drift over the years will look related.",
+        )
+    if "length-models" in result.tables:
+        report.heading("Carapace length").table(
+            rounded_models(result.tables["length-models"]),
+            "Whether length differs by year, and between newly tagged and returning females. The models "
+            "allow for each female's own size, so yearly means show growth more than a change in who nests.",
+        )
+    return report.heading("The data").bullets(result.notes)
+
+
+def _grid(count: int) -> tuple[Figure, list]:
+    figure, axes = panels(-(-count // 2), min(count, 2), height=2.7)
+    for panel in axes[count:]:
+        panel.set_visible(False)
+    return figure, axes[:count]
+
+
+def _seasons_figure(result: Indicators) -> Figure:
+    years, returns = result.tables["years"].astype(float), result.tables["remigration"]
+    names = [name for name in TITLES if name in years and years[name].notna().any()]
+    figure, axes = _grid(len(names) + bool(len(returns)))
+    first, last = years["year"].min() - 0.7, years["year"].max() + 0.7
+    for panel, name in zip(axes, names, strict=False):
+        panel.vlines(years["year"], years[f"{name}_lower"], years[f"{name}_upper"], color=BLUE, linewidth=1.2)
+        panel.plot(years["year"], years[name], "o", ms=4, color=BLUE)
+        column, label = BESIDE.get(name, ("", ""))
+        if column in years:
+            panel.plot(years["year"], years[column], "x", ms=4, color=ORANGE, label=label)
+            panel.legend(frameon=False, fontsize=8)
+        if name in ("newly_tagged_share", "remigration_interval"):
+            panel.axvspan(
+                first, (result.settled_from or last + 0.5) - 0.5, color=GREY, alpha=0.18, linewidth=0
+            )
+        if name != "carapace_length":
+            panel.set_ylim(0, min(panel.get_ylim()[1], 3 * years[name].max() or 1))
+        panel.set_xlim(first, last)
+        panel.set_title(TITLES[name], loc="left", fontsize=10)
+        year_axis(panel)
+    if len(returns):
+        axes[-1].bar(returns["years"], returns["returns"], color=BLUE)
+        axes[-1].set_title("Returns, by years since she was last seen", loc="left", fontsize=10)
+        year_axis(axes[-1])
+    return figure
+
+
+def _relations_figure(result: Indicators) -> Figure:
+    relations: pd.DataFrame = result.tables["relations"]
+    figure, axes = _grid(len(relations))
+    for panel, link in zip(axes, relations.to_dict("records"), strict=True):
+        name = link["indicator"]
+        years = usable(result.tables["years"], name, result.settled_from)
+        nesters = np.geomspace(years["nesters"].min(), years["nesters"].max())
+        style = "-" if link["evidence_ratio"] >= CLEAR_EVIDENCE else ":"
+        panel.plot(years["nesters"], years[name], "o", ms=4, color=BLUE)
+        panel.plot(nesters, predicted(name, link["intercept"], link["slope"], nesters), style, color=INK)
+        panel.set(xscale="log", xlabel="Nesters (log scale)")
+        ticks = {float(f"{tick:.2g}") for tick in np.geomspace(nesters[0], nesters[-1], 5)}
+        panel.xaxis.set(minor_locator=NullLocator(), major_formatter=FuncFormatter(lambda x, _: readable(x)))
+        panel.set_xticks(sorted(ticks))
+        panel.set_title(TITLES[name], loc="left", fontsize=10)
+    return figure

@@ -1,0 +1,181 @@
+"""The report of `recapture`: the answer and its caveats, the estimates, the fit and the m-array."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ..assessment.tags.analysis import Recapture
+from ..assessment.tags.bootstrap import Bootstrap
+from ..assessment.tags.intervals import BOUNDARY
+from .document import Report
+from .figures import BLUE, COLOURS, ORANGE, RED, panels, plain
+from .recapture_tables import rounded_models, rounded_tests, varying_rates
+from .trend import open_report
+
+# A report stays quick and legible, however large the file. The tables beside it hold everything.
+MOST_ROWS, MOST_OCCASIONS = 200, 40
+DRAWN = {
+    "survival": "Apparent survival to the next occasion",
+    "detection": "Detection",
+    "lambda": "Growth to the next occasion, λ",
+    "seniority": "Seniority",
+    "abundance": "Abundance",
+    "breeding": "Chance that a skipper nests",
+    "skipping": "Chance that a nester skips",
+    "season_detection": "Chance that a nester is seen in the season",
+    "nesters": "Nesters",
+    "entry": "Share that enters",
+}
+MEANINGS = {
+    "survival": "chance of being alive, here and still tagged a unit of time later",
+    "detection": "chance that an animal present is caught on an occasion, or in a period",
+    "residents": "share of newly tagged animals that are not passing through",
+    "superpopulation": "animals present at any time in the study",
+    "last_abundance": "animals present on the last occasion",
+    "growth_rate": "r, the logarithm of λ",
+    "lambda": "λ, what numbers are multiplied by in a unit of time",
+    "recruitment": "new animals for each one present",
+    "seniority": "share of the animals that were present the time before",
+    "skipping": "chance that a nester does not nest the next year",
+    "breeding": "chance that a skipper nests the next year",
+    "remigration_interval": "years, as 1 + 1 / breeding",
+    "residence_periods": "periods for which a nester stays",
+    "clutch_frequency": "clutches that fit into her stay",
+    "season_detection": "chance that a nester is seen at least once in a season",
+    "bootstrap_c_hat": "overdispersion; 1 if the model fits",
+    "curve_lambda": "λ of the density-dependent curve",
+    "curve_K": "K of the curve",
+    "curve_equilibrium": "where the curve levels off, K (1 − 1 / λ)",
+}
+
+
+def recapture_report(result: Recapture) -> Report:
+    conclusion = result.conclusion or ("These data give no estimate of survival.",)
+    report = open_report(f"Capture and recapture in {result.file}", conclusion, result.warnings)
+    report.heading("What the data cannot tell").bullets(result.cannot_tell)
+    _add_estimates(report, result)
+    _add_fit(report, result)
+    report.heading("The data").bullets(result.notes)
+    m_array = result.tables["m-array"]
+    caption = (
+        "The m-array: of the animals released on each occasion, how many were next caught on each later one."
+    )
+    if len(m_array) > MOST_OCCASIONS:
+        caption += f" These are the last {MOST_OCCASIONS} occasions."
+        m_array = m_array.tail(MOST_OCCASIONS).drop(columns=m_array.columns[2 : -MOST_OCCASIONS - 1])
+    return report.table(m_array, caption)
+
+
+def _add_estimates(report: Report, result: Recapture) -> None:
+    summary = result.summary()
+    widened = f", widened by ĉ = {result.c_hat:.2f}" if result.c_hat > 1 else ""
+    report.heading("Estimates").table(
+        summary.assign(meaning=summary["quantity"].map(MEANINGS).fillna("")).replace("_", " ", regex=True),
+        f"{result.title}, {result.formula}, with 95% limits{widened}. Of a rate that varies, the mean.",
+    )
+    cells = result.tables["parameters"]
+    timed = cells[cells["occasion"] != ""]
+    drawn = {name: timed[timed["quantity"] == name] for name in DRAWN}
+    drawn = {name: rows for name, rows in drawn.items() if 0 < rows["group"].nunique() <= len(COLOURS)}
+    if drawn:
+        report.figure(
+            _rates_figure(drawn, result),
+            "Estimates with 95% limits. A hollow point is on a boundary, and one that the data do not fix is "
+            "left out.",
+        )
+    if "abundance" in result.tables:
+        report.text(
+            "The curve is n = previous n × λ × (1 − previous n / K), weighted by inverse variance (Hof et "
+            "al. 2017). Errors in the yearly estimates can look like crowding, so treat it as a description."
+        )
+    if len(varying := varying_rates(result)):
+        caption = (
+            "Each rate. One that spans an interval is named by its start; breeding and skipping by the end."
+        )
+        if len(varying) > MOST_ROWS:
+            caption += f" These are the first {MOST_ROWS} of {len(varying):,}."
+        named = varying.assign(quantity=varying["quantity"].str.replace("_", " "))
+        report.table(named.head(MOST_ROWS), caption)
+
+
+def _add_fit(report: Report, result: Recapture) -> None:
+    report.heading("Candidate models").table(
+        rounded_models(result.tables["models"]),
+        "Best first. A dot is a constant. The weight is a model's share of the support, and the evidence "
+        "ratio is how many times more the best one has.",
+    )
+    caption = (
+        "A p value under 0.05 is evidence against the statement. With 0 df, the data are too few to test it."
+    )
+    if result.model == "robust":
+        caption += (
+            " The robust design has no test of its own; these are of the seasons in which each was seen."
+        )
+    report.heading("Goodness of fit").table(
+        rounded_tests(result.tables["goodness-of-fit"]).tail(MOST_ROWS), caption
+    )
+    if len(result.tables.get("closure", ())):
+        report.table(
+            result.tables["closure"], "Closure. A p value under 0.05 shows that the population is open."
+        )
+    if simulated := result.bootstrap:
+        report.figure(
+            _bootstrap_figure(simulated),
+            f"The deviance of {len(simulated.simulated):,} studies simulated from the fitted survival and "
+            f"detection. ĉ, the observed deviance over their mean, is {simulated.c_hat:.2f}, and p is "
+            f"{simulated.p_value:.3f}.",
+        )
+    elif result.model != "robust":
+        report.text("No studies were simulated to estimate ĉ. --bootstrap 200 asks for them.")
+
+
+def _rates_figure(drawn: dict[str, pd.DataFrame], result: Recapture) -> Figure:
+    columns = min(len(drawn), 2)
+    figure, axes = panels(-(-len(drawn) // columns), columns, height=2.8)
+    m_array = result.tables["m-array"]
+    occasions = [m_array["occasion"].iloc[0], *m_array.columns[2:-1]]
+    for panel, (name, rows) in zip(axes, drawn.items(), strict=False):
+        labels = occasions if rows["occasion"].isin(occasions).all() else list(rows["occasion"].unique())
+        _plot_rates(panel, rows, labels)
+        panel.set_title(DRAWN[name], loc="left", fontsize=10)
+        if name == "abundance" and "abundance" in result.tables:
+            panel.plot(
+                result.tables["abundance"]["curve"].to_numpy(), color=ORANGE, label="Density-dependent curve"
+            )
+        if panel.get_legend_handles_labels()[0]:
+            panel.legend(frameon=False, fontsize=8)
+    for panel in axes[len(drawn) :]:
+        panel.set_visible(False)
+    return figure
+
+
+def _plot_rates(panel: Any, rows: pd.DataFrame, labels: list[str]) -> None:
+    groups = list(rows.groupby("group", sort=False))
+    for place, ((group, own), colour) in enumerate(zip(groups, COLOURS, strict=False)):
+        at = pd.Index(labels).get_indexer(own["occasion"]) + 0.5 * (place - (len(groups) - 1) / 2) / len(
+            groups
+        )
+        edge = (own["status"] == BOUNDARY).to_numpy()
+        panel.vlines(at, own["lower"], own["upper"], color=colour, linewidth=1.2)
+        panel.plot(at[~edge], own["estimate"][~edge], "o", ms=4, color=colour, label=plain(str(group)[:30]))
+        panel.plot(at[edge], own["estimate"][edge], "o", ms=5, color=colour, mfc="white")
+    highest = np.nan_to_num(rows["estimate"].max(), nan=1)
+    top = min(np.nanmax([highest, rows["upper"].max()]), 4 * highest) or 1
+    panel.set(ylim=(-0.03 * top, 1.05 * top), xlim=(-0.6, len(labels) - 0.4))
+    panel.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+    names = {place: plain(label.removeprefix("period ")[:12]) for place, label in enumerate(labels)}
+    panel.xaxis.set_major_formatter(FuncFormatter(lambda place, _: names.get(place, "")))
+    if labels[0].startswith("period "):
+        panel.set_xlabel("Period of the season")
+
+
+def _bootstrap_figure(simulated: Bootstrap) -> Figure:
+    figure, (panel,) = panels(height=2.6)
+    panel.hist(simulated.simulated.round(6), bins=25, color=BLUE, label="Simulated")
+    panel.axvline(simulated.deviance, color=RED, linewidth=2, label="Observed")
+    panel.set(xlabel="Deviance", ylabel="Studies")
+    panel.legend(frameon=False)
+    return figure

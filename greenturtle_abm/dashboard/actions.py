@@ -1,0 +1,86 @@
+"""What a visitor can start or stop during a run. Each becomes an ordinary impact or observer."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..scenario import Scenario
+from ..scenario.aims import Activity
+from .controls import Control, key_of
+
+MOST_ACTIONS = 12
+FOR_EVER = 5000  # the last year that a scenario can have
+DROWNING = 0.4  # assumed, for teaching
+
+ACTIONS = {
+    control.key: control
+    for control in (
+        Control("egg-harvest", "Egg harvest", "The share of all clutches taken.", 0.5, 0.05, 1, 0.05, "%"),
+        Control(
+            "turtle-harvest",
+            "Turtle harvest",
+            "The share of the two oldest stages taken each year.",
+            *(0.05, 0.01, 0.3, 0.01, "%"),
+        ),
+        Control(
+            "fishery",
+            "Fishery",
+            f"The share caught each year in one coastal region. Of those, {DROWNING:.0%} drown.",
+            *(0.1, 0.01, 0.5, 0.01, "%"),
+        ),
+        Control("patrol", "Patrol", "The season of a new crew on one more beach.", 60, 5, 150, 5, "nights"),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Action:
+    key: str  # in ACTIONS
+    level: float
+    first: int
+    last: int = FOR_EVER
+
+
+def with_actions(scenario: Scenario, actions: tuple[Action, ...], stops: dict[str, int]) -> dict[str, Any]:
+    """The values that put these actions into the scenario, and end its own activities in these years."""
+    table = scenario.as_table()
+    lists = {section: table[section] for section in ("impacts", "observers")}
+    taken = {item["name"].lower() for items in lists.values() for item in items}
+    for action in actions:
+        names = (f"your-{action.key}{f'-{n}' if n > 1 else ''}" for n in range(1, len(taken) + 2))
+        taken.add(name := next(name for name in names if name not in taken))
+        settings = {"name": name, "years": [action.first, action.last], **_settings(action, scenario)}
+        lists["observers" if action.key == "patrol" else "impacts"].append(settings)
+    own = stoppable(scenario)
+    return lists | {f"{key}.years": [own[key].first_year, last] for key, last in stops.items()}
+
+
+def stoppable(scenario: Scenario) -> dict[str, Activity]:
+    """By key. A pulse or a ramp is left out, because ending it early would change its past."""
+    sections = {"impacts": scenario.impacts, "observers": scenario.observers}
+    return {
+        key_of(section, activities, activity): activity
+        for section, activities in sections.items()
+        for activity in activities
+        if getattr(activity, "shape", "step") == "step"
+    }
+
+
+def last_year_of(activity: Activity) -> int:
+    return activity.years[1] if activity.years and getattr(activity, "shape", "") != "ramp" else FOR_EVER
+
+
+def _settings(action: Action, scenario: Scenario) -> dict[str, Any]:
+    stock = scenario.stock
+    if action.key == "egg-harvest":
+        return {"kind": "eggs", "rate": action.level}
+    if action.key == "turtle-harvest":
+        return {"kind": "rate", "rate": action.level, "stages": list(stock.stages)[-2:]}
+    if action.key == "fishery":
+        regions = [name for name, patch in stock.map.patches.items() if patch.kind == "neritic"]
+        place = {"patches": regions[-1:]} if regions else {}
+        return {"kind": "bycatch", "capture": action.level, "mortality": DROWNING, **place}
+    walked = {
+        beach for crew in scenario.observers if crew.kind == "beach-patrol" for beach in crew.beaches or ()
+    }
+    beach = min(stock.map.beaches, key=lambda beach: beach in walked)
+    return {"kind": "beach-patrol", "beaches": [beach], "nights": action.level}

@@ -1,0 +1,39 @@
+"""The Solara page. Solara finds `public`, `templates` and `assets` beside this folder."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import solara
+
+from ..offer import Offer
+from ..tab import Tab
+
+offer: Offer | None = None  # what `serve` was given; by default, the catalogue
+
+
+@solara.component_vue("bridge.vue")
+def Bridge(event_ask: Callable[..., None]) -> None: ...
+
+
+@solara.component
+def Page() -> Any:
+    tab = solara.use_memo(lambda: Tab(offer or Offer.gather()), [])
+    widget = solara.use_ref(None)
+
+    def answer(request: Any, buffers: list[memoryview] | None = None) -> None:
+        reply = tab.answer(request, bytes(buffers[0]) if buffers else b"")
+        # One JSON string in one message costs a fifth of what widget state does, and renders nothing here.
+        widget.current.send({"method": "reply", "args": [json.dumps(reply, separators=(",", ":"))]})
+
+    bridge = Bridge(event_ask=answer)
+
+    def attach() -> Callable[[], None]:
+        widget.current = solara.get_widget(bridge)
+        return tab.close
+
+    solara.use_effect(attach, [])
+    return bridge
+
+
+routes = [solara.Route("/", component=Page, label="greenturtle", layout=None)]

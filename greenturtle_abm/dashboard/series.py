@@ -1,0 +1,159 @@
+"""The numbers that the charts and counters show, year by year, and the charts that they go into."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..model import TurtleModel
+from ..reports.figures import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SKY
+from ..reports.live import Chart, Columns, Line
+from .controls import in_words
+
+TREND_YEARS = 10
+OBSERVER_COLOURS = BLUE, ORANGE, GREEN, PURPLE, SKY, RED
+AT_SEA = "aerial", "in-water"
+
+
+def stage_colours(stages: Sequence[str]) -> dict[str, str]:
+    """Warm colours for the oldest. Each shows on the dark map and on a white chart."""
+    oldest_first = itertools.cycle([ORANGE, PURPLE, "#10bd8c", SKY, "#8195a5", RED, BLUE])
+    return dict(reversed(list(zip(reversed(stages), oldest_first, strict=False))))
+
+
+def record_year(columns: Columns, model: TurtleModel) -> None:
+    """Add the model's current year. A year without a value holds None."""
+    truth = model.census
+    names = [
+        "year",
+        "adult_females",
+        "nesters",
+        "nests",
+        *(f"stage_{stage}" for stage in model.setup.stock.stages),
+    ]
+    row = {name: _rounded(truth[name]) for name in names}
+    row["neophyte_share"] = _rounded(truth["neophyte_share"], 100)
+    for name, observer in model.observers.items():
+        seen = observer.latest
+        row[f"estimate:{name}"] = _rounded(seen.get("adult_females"))
+        row[f"count:{name}"] = _rounded(seen.get("count"))
+        row[f"neophytes:{name}"] = _rounded(seen.get("neophyte_share"), 100)
+        row[f"trend_error:{name}"] = None
+    years = len(columns.get("year", ()))
+    for name in dict.fromkeys([*row, *columns]):  # a user's code can add an observer, or remove one
+        columns.setdefault(name, [None] * years).append(row.get(name))
+    for name in model.observers:
+        error = trend_error(columns[f"count:{name}"], columns["adult_females"])
+        columns[f"trend_error:{name}"][-1] = _rounded(error, 100)
+
+
+def _rounded(value: Any, times: int = 1) -> float | None:
+    """Short, and plain enough for JSON."""
+    if value is None or not math.isfinite(value):
+        return None
+    scaled = float(value) * times
+    return round(scaled) if abs(scaled) >= 1000 or scaled.is_integer() else round(scaled, 2)
+
+
+def log_slope(values: Sequence[float | None]) -> float | None:
+    """The yearly growth rate: the least-squares slope of the logarithms of those above zero."""
+    points = [(year, math.log(value)) for year, value in enumerate(values) if value]
+    if len(points) < 2:
+        return None
+    middle = sum(year for year, _ in points) / len(points)
+    return sum((year - middle) * log for year, log in points) / sum(
+        (year - middle) ** 2 for year, _ in points
+    )
+
+
+def trend_error(counts: Sequence[float | None], truth: Sequence[float | None]) -> float | None:
+    """The trend of the last ten years' counts, less the true trend of adult females."""
+    if len(counts) <= TREND_YEARS or counts[-1] is None or sum(map(bool, counts[-TREND_YEARS:])) < 3:
+        return None
+    seen, true = log_slope(counts[-TREND_YEARS:]), log_slope(truth[-TREND_YEARS:])
+    return None if seen is None or true is None else seen - true
+
+
+def observer_kinds(model: TurtleModel) -> dict[str, str]:
+    """By name. An observer of the user's own class has no kind."""
+    return dict.fromkeys(model.observers, "") | {crew.name: crew.kind for crew in model.setup.observers}
+
+
+def charts_of(model: TurtleModel, *, hidden: bool) -> list[Chart]:
+    """While the truth is hidden, only what the observers know."""
+    kinds = observer_kinds(model)
+
+    def observed(column: str, label: str, leaving_out: Sequence[str] = ()) -> list[Line]:
+        return [
+            Line(f"{column}:{name}", label.format(in_words(name)), colour)
+            for (name, kind), colour in zip(kinds.items(), itertools.cycle(OBSERVER_COLOURS), strict=False)
+            if kind not in leaving_out
+        ]
+
+    def true(column: str, label: str, colour: str = INK) -> Line:
+        return Line(column, label, colour, truth=True)
+
+    adults = [true("adult_females", "Truth"), *observed("estimate", "{} estimate")]
+    stages = [
+        true(f"stage_{s}", in_words(s), colour)
+        for s, colour in stage_colours(list(model.setup.stock.stages)).items()
+    ]
+    nesting = [
+        true("nesters", "Nesters"),
+        true("nests", "Nests", "#8195a5"),
+        *observed("count", "{}: seen", AT_SEA),
+    ]
+    neophytes = [
+        true("neophyte_share", "Truth"),
+        *observed("neophytes", "{}: new to the crew", ("nest-count", *AT_SEA)),
+    ]
+    errors = observed("trend_error", f"{{}}: {TREND_YEARS}-year trend less the true one")
+    charts = [
+        Chart("abundance", "Truth and estimate", "Adult females", adults),
+        Chart("stages", "Stages", "Turtles (log scale)", stages, logarithmic=True),
+        Chart("nesting", "Nesters and nests", "Number in the season", nesting),
+        Chart("neophytes", "Neophytes", "First-time nesters (%)", neophytes),
+        Chart("trend", "Trend error", "Error (% a year)", errors),
+    ]
+    if not hidden:
+        return charts
+    known = [replace(chart, lines=[line for line in chart.lines if not line.truth]) for chart in charts[:-1]]
+    return [replace(known[0], title="Estimates"), *(chart for chart in known[1:] if chart.lines)]
+
+
+def counters_of(columns: Columns, observers: Sequence[str], *, hidden: bool) -> list[dict[str, Any]]:
+    now: Mapping[str, Any] = {name: values[-1] for name, values in columns.items()}
+    adults = now["adult_females"]
+    reporting = next((name for name in observers if now[f"estimate:{name}"] is not None), None)
+    estimate = now.get(f"estimate:{reporting}")
+
+    def counter(
+        label: str, value: float | None, note: str, colour: str, secret: bool = hidden
+    ) -> dict[str, Any]:
+        shown = {"value": None, "note": "hidden"} if secret else {"value": value, "note": note}
+        return {"label": label, "colour": colour, "hidden": secret, **shown}
+
+    change = (
+        _compared(adults, columns["adult_females"][0], "above year 0", "below year 0", "as in year 0")
+        if now["year"]
+        else ""
+    )
+    error = "" if hidden else _compared(estimate, adults, "too high", "too low", "spot on")
+    source = ": ".join(filter(None, [in_words(reporting), error])) if reporting else "no survey this year"
+    colour = OBSERVER_COLOURS[observers.index(reporting) % len(OBSERVER_COLOURS) if reporting else 0]
+    breeding = f"{now['nesters'] / adults:.0%} of adult females" if adults else ""
+    first_timers = "" if now["neophyte_share"] is None else f"{now['neophyte_share']:.0f}% of nesters are new"
+    return [
+        counter("Adult females", adults, change or "the truth", INK),
+        counter("Estimate", estimate, source, colour, secret=False),
+        counter("Nesters", now["nesters"], breeding, "#c9b46b"),
+        counter("Nests", now["nests"], first_timers, "#8195a5"),
+    ]
+
+
+def _compared(value: float | None, standard: float | None, above: str, below: str, level: str) -> str:
+    if value is None or not standard:
+        return ""
+    percent = round(100 * (value / standard - 1))
+    return f"{abs(percent)}% {above if percent > 0 else below}" if percent else level

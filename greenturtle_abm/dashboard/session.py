@@ -1,0 +1,168 @@
+"""The run that a tab is watching, and all that a visitor can do to it."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+from ..errors import InputError
+from ..reports.live import Columns
+from .bounds import whole_number
+from .controls import controls_of
+from .fan import MOST_REPLICATES, Fan
+from .mystery import Verdict, judge
+from .offer import Offer
+from .recipe import Recipe
+from .run import Run
+
+_versions = itertools.count(1)
+
+
+@dataclass(frozen=True)
+class Pinned:
+    label: str
+    columns: Columns
+
+
+class Session:
+    """A change that is refused leaves everything as it was."""
+
+    recipe: Recipe
+    run: Run
+
+    def __init__(self, offer: Offer) -> None:
+        self.offer = offer
+        self.version = 0  # changes whenever anything but the year does
+        self.pinned: Pinned | None = None
+        self.fan: Fan | None = None
+        self.followed: int | None = None  # a turtle's unique_id
+        self.verdict: Verdict | None = None  # on the call in a mystery
+
+    @property
+    def is_open(self) -> bool:
+        return self.version > 0
+
+    @property
+    def hidden(self) -> bool:
+        return self.recipe.mystery is not None and self.verdict is None
+
+    def known(self) -> Columns:
+        """The series that the page may have. An observer's are named `what:who`."""
+        if not self.hidden:
+            return self.run.columns
+        open_to_all = "estimate:", "count:", "neophytes:"
+        return {
+            name: rows
+            for name, rows in self.run.columns.items()
+            if name == "year" or name.startswith(open_to_all)
+        }
+
+    def open(self, address: object) -> None:
+        try:
+            self._begin(Recipe.from_address(str(address), self.offer))
+        except InputError as error:
+            self.choose()
+            raise InputError(f"This link is damaged, so the usual scenario is shown. {error}") from None
+
+    def choose(self, scenario: object = None, lesson: object = None) -> None:
+        had_lesson = self.is_open and self.recipe.lesson
+        self._begin(Recipe.choose(self.offer, scenario=scenario, lesson=lesson))
+        if had_lesson or self.recipe.lesson:
+            self.pinned = None
+
+    def change(self, key: object, value: object) -> None:
+        self._begin(self.recipe.with_value(key, value))
+
+    def reseed(self, seed: object) -> None:
+        self._begin(self.recipe.with_seed(seed))
+
+    def reset(self) -> None:
+        self._begin(self.recipe)
+
+    def advance(self, years: object) -> dict[str, str]:
+        if self.recipe.mystery and not self.recipe.surveys:
+            raise InputError("Buy some monitoring first.")
+        self.run.advance(whole_number(years, "Years", 1, 10_000))
+        return {"message": self.run.stop_reason} if self.run.stop_reason else {}
+
+    # Acting in the middle of a run. An activity draws nothing before its first year, so replaying the changed
+    # scenario repeats the past exactly, and the scenario alone then holds the whole history.
+
+    def start(self, name: object, level: object) -> None:
+        self._begin(self.recipe.with_action(name, level, self.run.year + 1), year=self.run.year)
+
+    def stop(self, name: object) -> None:
+        self._begin(self.recipe.with_stop(name, self.run.year), year=self.run.year)
+
+    def undo(self) -> None:
+        self._begin(replace(self.recipe, actions=(), stops={}), year=self.run.year)
+
+    def pin(self) -> None:
+        self._refuse_if_hidden()
+        self.pinned = Pinned(self.summary(), {name: list(rows) for name, rows in self.run.columns.items()})
+        self.version = next(_versions)
+
+    def unpin(self) -> None:
+        self.pinned = None
+        self.version = next(_versions)
+
+    def start_fan(self, replicates: object) -> None:
+        self._refuse_if_hidden()
+        count = whole_number(replicates, "Replicates", 2, MOST_REPLICATES)
+        self.fold_fan()
+        self.fan = Fan(self.run.scenario, self.offer.model, count)
+
+    def spread_fan(self) -> None:
+        if self.fan:
+            self.fan.spread()
+
+    def fold_fan(self) -> None:
+        if self.fan:
+            self.fan.close()
+        self.fan = None
+
+    def follow(self, turtle: object) -> None:
+        self.followed = None if turtle is None or self.hidden else whole_number(turtle, "Turtle", 0, 2**53)
+
+    def meet(self) -> None:
+        self._refuse_if_hidden()
+        self.followed = self.run.diary.someone(after=self.followed)
+
+    def hire(self, surveys: list[object]) -> None:
+        if self.recipe.surveys:
+            raise InputError("The budget has been spent.")
+        self._begin(self.recipe.with_surveys(surveys))
+
+    def make_call(self, trend: object) -> None:
+        if not (self.recipe.mystery and self.hidden and self.run.finished):
+            raise InputError("A call is made once, at the end of a mystery.")
+        self.verdict = judge(trend, self.recipe.mystery, self.recipe.seed, self.run.columns["adult_females"])
+        self.version = next(_versions)
+
+    def summary(self) -> str:
+        """The run in a line."""
+        recipe, controls = self.recipe, controls_of(self.recipe.base)
+        parts = [recipe.lesson.file.title if recipe.lesson else recipe.base.title, f"seed {recipe.seed}"]
+        parts += [f"{controls[key].label.lower()} {value:g}" for key, value in recipe.values.items()]
+        parts += [f"{action.key.replace('-', ' ')} from year {action.first}" for action in recipe.actions]
+        return ", ".join(parts)
+
+    def close(self) -> None:
+        self.fold_fan()
+        if self.is_open:
+            self.run.close()
+
+    def _begin(self, recipe: Recipe, *, year: int = 0) -> None:
+        again = self.is_open and recipe == self.recipe
+        run = Run(self.run.scenario if again else recipe.scenario(), self.offer.model, recipe.seed)
+        while run.year < year and not run.finished:
+            run.advance(year - run.year)
+        if self.is_open:
+            self.run.close()
+        if not again:
+            self.fold_fan()
+            self.verdict = None
+        self.recipe, self.run, self.version = recipe, run, next(_versions)
+        self.followed = self.followed if year else None
+
+    def _refuse_if_hidden(self) -> None:
+        if self.hidden:
+            raise InputError("The truth is hidden until you have made your call.")

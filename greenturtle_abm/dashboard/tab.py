@@ -1,0 +1,106 @@
+"""One browser tab: it takes a request, does a bounded piece of work, and replies with what changed.
+
+Nothing runs between requests but a job, so a tab that is paused or closed costs no time.
+"""
+
+import base64
+import inspect
+import logging
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..errors import InputError
+from .bounds import pick, whole_number
+from .desk import Desk
+from .downloads import make_download
+from .jobs import explain
+from .offer import Offer
+from .session import Session
+from .views import frame_view, setup_view
+
+logger = logging.getLogger(__name__)
+
+
+class Tab:
+    def __init__(self, offer: Offer) -> None:
+        self.offer = offer
+        self.session = session = Session(offer)
+        self.desk = desk = Desk(offer)
+        # All that a visitor can ask for. A command may return more parts for the reply.
+        self._commands: Mapping[str, Callable[..., dict[str, Any] | None]] = {
+            "open": session.open,
+            "choose": session.choose,
+            "change": session.change,
+            "reseed": session.reseed,
+            "reset": session.reset,
+            "advance": session.advance,
+            "start": session.start,
+            "stop": session.stop,
+            "undo": session.undo,
+            "pin": session.pin,
+            "unpin": session.unpin,
+            "fan": session.start_fan,
+            "spread": session.spread_fan,
+            "fold": session.fold_fan,
+            "follow": session.follow,
+            "meet": session.meet,
+            "hire": session.hire,
+            "call": session.make_call,
+            "download": lambda name: {"file": base64.b64encode(make_download(session, name)).decode()},
+            "read_file": desk.read_file,
+            "assess": desk.assess,
+            "run_factorial": desk.run_factorial,
+            "open_batch": desk.open_batch,
+            "read_summary": desk.read_summary,
+            "job": desk.job,
+            "cancel": desk.cancel,
+        }
+
+    def answer(self, request: Mapping[str, Any], upload: bytes = b"") -> dict[str, Any]:
+        """`request` has a `command`, its `options`, and what the page `has`. Any error becomes a message."""
+        reply: dict[str, Any] = {"id": request.get("id")}
+        for part in (lambda: self._obey(request, upload)), (lambda: self._news(request)):
+            try:
+                reply |= part() or {}
+            except Exception as error:
+                if not isinstance(error, InputError):
+                    logger.exception("The dashboard failed to %s", str(request.get("command"))[:20])
+                reply.setdefault("message", explain(error))
+        if request.get("command") == "open":
+            reply["menu"] = self.offer.menu()
+        return reply
+
+    def close(self) -> None:
+        self.desk.close()
+        self.session.close()
+
+    def _obey(self, request: Mapping[str, Any], upload: bytes) -> dict[str, Any] | None:
+        command = pick(request.get("command"), self._commands, "command")
+        signature, options = inspect.signature(command), request.get("options", {})
+        try:
+            options = {**options, "upload": upload} if "upload" in signature.parameters else options
+            signature.bind(**options)
+        except TypeError:
+            raise InputError("The page and the server do not match. Reload the page.") from None
+        return command(**options)
+
+    def _news(self, request: Mapping[str, Any]) -> dict[str, Any]:
+        """The current year, and whatever else the page lacks."""
+        session, has = self.session, request.get("has", {})
+        if not session.is_open or request.get("command") == "job":
+            return {}
+        news: dict[str, Any] = {"frame": frame_view(session)}
+        start = 0
+        if has.get("setup") == session.version:
+            start = whole_number(has.get("years", 0), "Years", 0, session.run.year + 1)
+        else:
+            news["setup"] = setup_view(session)
+        if "setup" in news or request.get("command") in ("fan", "spread", "fold"):
+            news["fan"] = session.fan.view() if session.fan else None
+        if has.get("map") != session.run.geography.key:
+            news["map"] = session.run.geography.view
+        news["rows"] = {
+            "start": start,
+            "columns": {name: rows[start:] for name, rows in session.known().items()},
+        }
+        return news

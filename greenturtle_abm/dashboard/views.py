@@ -1,0 +1,76 @@
+"""What the page is told: once for each run, and once for each year shown."""
+
+from dataclasses import asdict
+from typing import Any
+
+from .actions import ACTIONS, last_year_of, stoppable
+from .controls import controls_of, in_words
+from .downloads import downloads_of
+from .mystery import mystery_view
+from .series import charts_of, counters_of
+from .session import Session
+
+
+def setup_view(session: Session) -> dict[str, Any]:
+    recipe, run, hidden = session.recipe, session.run, session.hidden
+    levels = {action.key: action.level for action in recipe.actions}
+    return {
+        "version": session.version,
+        "address": recipe.address(),
+        "scenario": recipe.name,
+        "seed": recipe.seed,
+        "description": recipe.base.description,
+        "warnings": [] if hidden else list(run.model.warnings),
+        "years": run.scenario.years,
+        "controls": [
+            asdict(control) | {"value": recipe.values.get(key, control.value)}
+            for key, control in controls_of(recipe.base).items()
+        ],
+        "actions": [
+            asdict(control) | {"value": levels.get(key, control.value)} for key, control in ACTIONS.items()
+        ],
+        "acted": bool(recipe.actions or recipe.stops),
+        "charts": [asdict(chart) for chart in charts_of(run.model, hidden=hidden)],
+        "impacts": [] if hidden else run.zones,
+        "pinned": vars(session.pinned) if session.pinned else None,
+        "downloads": {name: download.about for name, download in downloads_of(session).items()},
+        "lesson": _lesson_view(session),
+        "mystery": recipe.mystery
+        and mystery_view(recipe.mystery, bought=bool(recipe.surveys), verdict=session.verdict),
+    }
+
+
+def frame_view(session: Session) -> dict[str, Any]:
+    run, hidden = session.run, session.hidden
+    return {
+        "year": run.year,
+        "finished": run.finished,
+        "counters": counters_of(run.columns, list(run.model.observers), hidden=hidden),
+        "dots": None if hidden else run.dots.view(),
+        "rookery": run.diary.rookery(hidden=hidden),
+        "life": None if session.followed is None else run.diary.life(session.followed),
+        "running": [
+            action.key for action in session.recipe.actions if action.first <= run.year + 1 <= action.last
+        ],
+        "stoppable": _under_way(session),
+    }
+
+
+def _under_way(session: Session) -> list[dict[str, str]]:
+    recipe, year = session.recipe, session.run.year
+    return [
+        {"name": key, "label": in_words(activity.name)}
+        for key, activity in stoppable(recipe.base).items()
+        if activity.first_year <= year < recipe.stops.get(key, last_year_of(activity))
+        and not session.run.finished
+    ]
+
+
+def _lesson_view(session: Session) -> dict[str, Any] | None:
+    if not (lesson := session.recipe.lesson):
+        return None
+    paragraphs = [text.strip() for text in lesson.file.debrief.split("\n\n") if text.strip()]
+    return lesson.file.model_dump(include={"title", "question", "steps"}) | {
+        "name": session.recipe.name,
+        "debrief": None if session.hidden else paragraphs,
+    }

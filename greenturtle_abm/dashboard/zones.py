@@ -1,0 +1,49 @@
+"""When and where each impact acts, for shading the charts and marking the map."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..impacts import Impact
+from ..model import TurtleModel
+from .actions import last_year_of
+from .controls import in_words
+from .geography import rings_of
+
+AMOUNTS = "rate", "quota", "capture", "mortality"  # with any of these at zero, an impact does nothing
+
+
+def zones_of(model: TurtleModel) -> list[dict[str, Any]]:
+    return [
+        {
+            "label": in_words(name),
+            "first": impact.settings.first_year,
+            "last": last_year_of(impact.settings),
+            "rings": rings_of(_place(model, impact)),
+        }
+        for name, impact in model.impacts.items()
+        if all(getattr(impact.settings, amount, 1) != 0 for amount in AMOUNTS)
+    ]
+
+
+def _place(model: TurtleModel, impact: Impact) -> shapely.Geometry:
+    habitat, settings = model.habitat, impact.settings
+    if settings.polygon:
+        return habitat.shape_of(settings.polygon)
+    names = settings.patches or _patches_reached(model, impact)
+    return shapely.union_all([habitat.shapes[name] for name in names])
+
+
+def _patches_reached(model: TurtleModel, impact: Impact) -> list[str]:
+    """An impact that names no place acts wherever its turtles live. What acts on breeding is at the rookery."""
+    stages = list(model.stock.stages)
+    rates = getattr(impact.settings, "rates", None)
+    changed = [rates is None or f"survival.{stage}" in rates for stage in stages]
+    if impact.does("share_of_clutches") or not any(changed):
+        return [model.stock.map.rookery]
+    reached: set[int] = set()
+    for group in model.turtles, model.cohorts:
+        exposed = (impact.reach.exposure(group) > 0) & np.take(changed, group.stage_index)
+        reached.update(np.unique(group.patch_index[exposed]).tolist())
+    return [model.habitat.patch_names[patch] for patch in sorted(reached)]

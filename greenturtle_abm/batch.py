@@ -28,6 +28,7 @@ REPORTS = {
     "one-at-a-time": "sensitivity",
     "running-cv": "sensitivity",
     "sobol": "sensitivity",
+    "power": "power",
 }
 
 
@@ -103,6 +104,8 @@ class Batch:
         folder, command = runner.folder, self.experiment.command
         if folder is None:
             return self._outcome(runner, [])
+        if overwrite:  # the earlier results should not go for a run that cannot start
+            self.experiment.rehearse(self.model)
         with results.writing(folder, command, self.settings, overwrite=overwrite, upgrade=_upgrade) as notes:
             results.reserve(folder, "summary.csv")
             outcome = self._outcome(runner, notes)

@@ -95,6 +95,8 @@ def writing(
     with _locked(folder):
         earlier = _earlier(folder, overwrite)
         conflict = earlier and _conflict(earlier, record, upgrade)
+        if earlier and conflict and _holds_nothing(folder, earlier):
+            overwrite = True
         if conflict and not overwrite:
             raise InputError(f"{folder} holds a different run ({conflict}); {_ADVICE}")
         list_lost = earlier is None and (folder / RECORD).exists()
@@ -119,7 +121,8 @@ def default_folder(name: str, command: str, settings: Mapping[str, Any], *, upgr
     for number in itertools.count(1):
         folder = Path("results", name if number == 1 else f"{name}-{number}")
         try:
-            if not folder.exists() or not _conflict(read_record(folder), record, upgrade):
+            earlier = read_record(folder) if folder.exists() else None
+            if not earlier or not _conflict(earlier, record, upgrade) or _abandoned(folder, earlier):
                 break
         except InputError:
             continue
@@ -176,6 +179,18 @@ def _earlier(folder: Path, overwrite: bool) -> dict[str, Any] | None:
         raise InputError(f"{error}; {_ADVICE}") from None
 
 
+def _holds_nothing(folder: Path, earlier: Mapping[str, Any]) -> bool:
+    """Whether the earlier run ended before it had anything to keep, as one with a mistake in it does."""
+    return earlier.get("finished") is False and not any((folder / str(n)).exists() for n in earlier["files"])
+
+
+def _abandoned(folder: Path, earlier: Mapping[str, Any]) -> bool:
+    if not _holds_nothing(folder, earlier):
+        return False
+    with _locked(folder):  # raises if its run has only just begun
+        return True
+
+
 def _conflict(earlier: Mapping[str, Any], record: Mapping[str, Any], upgrade: Upgrade) -> str | None:
     """Why this run cannot go on from the earlier one, if it cannot."""
     if earlier["command"] != record["command"]:
@@ -200,7 +215,9 @@ def _difference(old: Any, new: Any, key: str = "") -> str | None:
         old, new = dict(enumerate(old)), dict(enumerate(new))
     if isinstance(old, dict) and isinstance(new, dict):
         found = (_difference(old.get(part), new.get(part), f"{key}.{part}") for part in old | new)
-        return next(filter(None, found), None)
+        # Stages, patches and movements act in the order written.
+        moved = old.keys() == new.keys() and list(old) != list(new) and key and not key.endswith(".set")
+        return next(filter(None, found), f"`{key[1:]}` is in another order" if moved else None)
     if old == new or (old != old and new != new):
         return None
     there, here = ("not set" if value is None else json.dumps(value)[:70] for value in (old, new))
@@ -282,8 +299,13 @@ def as_csv(table: pd.DataFrame, *, header: bool = True) -> str:
     """The table as CSV in which no text can act as a spreadsheet formula."""
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
-        safe[name] = table[name].astype(object).map(_as_text)
+        if any(_as_text(value) is not value for value in _distinct(table[name])):
+            safe[name] = table[name].astype(object).map(_as_text)
     return str(safe.rename(columns=_as_text).to_csv(index=False, header=header, lineterminator="\n"))
+
+
+def _distinct(column: pd.Series) -> list[Any]:
+    return list((column if column.dtype == object else column.drop_duplicates()).tolist())
 
 
 def read_chunks(path: Path) -> Iterator[pd.DataFrame]:

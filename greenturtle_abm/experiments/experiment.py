@@ -11,7 +11,7 @@ from pydantic import Field
 
 from ..errors import InputError, suggest
 from ..settings import Settings, locate
-from .runner import Runner
+from .runner import Runner, blame
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -67,6 +67,9 @@ class Experiment(Settings):
     def check(self) -> None:
         """Raise an `InputError` for whatever can be found wrong before anything is run or written."""
 
+    def rehearse(self, model: Model | None) -> None:
+        """Raise an `InputError` for what shows only when work begins. It may take a second."""
+
     def resolved(self, beside: Path | None = None) -> Self:
         """A copy that names no other file, so that `run.json` can repeat it."""
         return self
@@ -94,6 +97,13 @@ class ScenarioExperiment(Experiment):
         copy = self.model_copy(update={"scenario": base.as_table(), "set": {}})
         vars(copy)["base"] = base  # fills the cache
         return copy
+
+    def rehearse(self, model: Model | None) -> None:
+        from .simulate import simulate
+
+        if self.uses_model:
+            with blame(f"{self.base.title}, seed {self.seed}"):
+                simulate(self.base.with_values({"years": min(self.base.years, 1)}), self.seed, model)
 
     def _load(self, beside: Path | None) -> "Scenario":
         from ..scenario import Scenario

@@ -19,6 +19,7 @@ KINDS = {
     "one-at-a-time": "one_at_a_time:OneAtATime",
     "running-cv": "running_cv:RunningCV",
     "sobol": "sobol:Sobol",
+    "power": "power:Power",
 }
 
 OWN_CODE = ("model", "own_measures")

@@ -1,6 +1,7 @@
 """One run of the agent model, and what is left of it for measures to read."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, ScenarioWarning
 from ..streams import stream
 from .experiment import Model
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
+
+_MOST_WARNINGS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,9 +62,30 @@ class Run:
         wanted = " of the kind " + " or ".join(f"`{kind}`" for kind in kinds) if kinds else ""
         raise InputError(f"this measure needs an observer{wanted}, and the scenario has none")
 
+    def by_phase(self, **series: np.ndarray) -> list[dict[str, Any]]:
+        """A row for each phase, with the mean there of each yearly series. Years with no value are left out."""
+        values = np.array(list(series.values()), float)
+        return [
+            {"phase": phase, **dict(zip(series, known_means(values[:, first : last + 1]), strict=True))}
+            for phase, (first, last) in self.phases.items()
+        ]
+
+    def yearly(self, table: pd.DataFrame, column: str) -> np.ndarray:
+        """A column of a table with a row for some years, lined up with the truth. Other years are NaN."""
+        values = np.full(len(self.truth), np.nan)
+        values[table["year"].to_numpy(int)] = table[column].to_numpy(float)
+        return values
+
     def stream(self, name: str) -> np.random.Generator:
         """Random numbers for a measure. They are the same in every treatment of a replicate."""
         return stream(self.seed, "measure", name)
+
+
+def known_means(values: np.ndarray) -> list[float]:
+    """The mean of each row's finite values, or NaN where it has none."""
+    known = np.isfinite(values)
+    count = known.sum(axis=1)
+    return list((values.sum(axis=1, where=known) / np.where(count, count, np.nan)).tolist())
 
 
 def simulate(scenario: "Scenario", seed: int, model: Model | None = None) -> Run:
@@ -75,18 +99,17 @@ def simulate(scenario: "Scenario", seed: int, model: Model | None = None) -> Run
     def make(run_seed: int, rng: None = None) -> Any:
         # batch_run returns neither the model nor its observers' tables, so we keep hold of it.
         made.append((model or TurtleModel)(scenario, run_seed=run_seed))
+        if not isinstance(made[0], TurtleModel):
+            raise InputError(f"the model: found {made[0]!r:.60}; expected a TurtleModel")
         return made[0]
 
-    try:
-        # Mesa 3.3 takes one step more than `max_steps`, and later versions do not.
+    # Mesa 3.3 takes one step more than `max_steps`, and later versions do not.
+    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # the Run carries them
         mesa.batch_run(make, {"run_seed": [seed]}, max_steps=scenario.years - 1, display_progress=False)
-        finished = made[0]
+        finished = made.pop()
         if finished.running and finished.year < scenario.years:
             finished.step()
-        return _remains(finished, seed)
-    finally:
-        for one in made:
-            one.release()
+    return _remains(finished, seed)
 
 
 def _remains(model: Any, seed: int) -> Run:
@@ -103,3 +126,32 @@ def _remains(model: Any, seed: int) -> Run:
         warnings=tuple(model.warnings),
         stop_reason=model.stop_reason,
     )
+
+
+def notes_of(run: Run, replicate: int, treatment: str = "") -> list[dict[str, Any]]:
+    """Rows for what the user should hear about a run."""
+    stopped = [run.stop_reason] if run.stop_reason else []
+    return [
+        {
+            "replicate": replicate,
+            "seed": run.seed,
+            "treatment": treatment,
+            "note": note,
+            "stop": note in stopped,
+        }
+        for note in dict.fromkeys([*run.warnings, *stopped])
+    ]
+
+
+def summarise_notes(notes: Iterable[pd.DataFrame]) -> tuple[str, ...]:
+    """Each warning once, and one line for all the runs that stopped early."""
+    said: dict[str, None] = {}
+    stops, first = 0, ""
+    for chunk in notes:
+        said |= dict.fromkeys(chunk["note"][~chunk["stop"]])
+        stops += int(chunk["stop"].sum())
+        for stop in chunk[chunk["stop"]].head(1).itertuples():
+            first = first or ", ".join(filter(None, (stop.treatment, f"seed {stop.seed}", stop.note)))
+    runs = "One run" if stops == 1 else f"{stops:,} runs"
+    stopped = [f"{runs} stopped early, and the years until then are kept. With {first}"] if stops else []
+    return (*stopped, *list(said)[:_MOST_WARNINGS])

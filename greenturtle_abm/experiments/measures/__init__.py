@@ -2,6 +2,7 @@
 
 A measure returns numbers by name, which become columns of the summary; or rows, which become a table of
 their own. In rows, text columns and those in `LABELS` say what a row is about, and the rest are averaged.
+Rows that are labelled only by `phase` also go into the summary, as their mean over the phases.
 """
 
 import functools
@@ -22,15 +23,18 @@ LABELS = ("year", "window")
 # A measure's name in a file, and its `module:function` in this package.
 MEASURES = {
     "population": "population:population",
-    "trajectory": "population:trajectory",
     "abundance": "abundance:abundance",
     "trend-windows": "trend_windows:trend_windows",
+    "recapture": "recapture:recapture",
+    "indicators": "recapture:indicators",
+    "trend": "trend:trend",
+    "viability": "trend:viability",
 }
 
 
 def load_measure(entry: str | Mapping[str, Any]) -> tuple[str, Measure]:
     """The name and the function for an entry of `measures`: a name, or a table with `name` and options."""
-    options = {"name": entry} if isinstance(entry, str) else dict(entry)
+    options = dict(entry) if isinstance(entry, Mapping) else {"name": entry}
     name = str(options.pop("name", ""))
     if name not in MEASURES:
         raise InputError(f"`measures`: unknown measure `{name}`; {suggest(name, MEASURES)}")

@@ -1,0 +1,139 @@
+"""Factors and their levels, the treatments that they make, and which treatments share a population."""
+
+import itertools
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from ..errors import InputError
+from ..scenario import Scenario
+from ..settings import Settings, flatten
+
+MOST_TREATMENTS = 20_000
+
+Levels = Mapping[str, str]
+"""A level's label for each factor."""
+
+
+class Factor(Settings):
+    """Something that an experiment varies."""
+
+    key: str | None = None
+    """The scenario's setting that takes each level, as for `--set`. By default it is the factor's name."""
+    levels: list[Any] | dict[str, Any]
+    """A list of values for `key`; or a table of named levels, each with any settings of the scenario."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_levels(cls, table: Any) -> Any:
+        table = {"levels": table} if isinstance(table, list | tuple | range) else table
+        if isinstance(table, Mapping) and "levels" in table:
+            levels = table["levels"]
+            if not isinstance(levels, list | tuple | range | Mapping) or not levels:
+                raise ValueError(f"found {levels!r}; expected a list of levels, or a table of named ones")
+            return {**table, "levels": levels if isinstance(levels, Mapping) else list(levels)}
+        return table
+
+    @model_validator(mode="after")
+    def _distinct_levels(self) -> Self:
+        labels = self.labels
+        if repeated := [label for label in labels if labels.count(label) > 1]:
+            raise ValueError(f"the level {repeated[0]} is given twice")
+        return self
+
+    @property
+    def labels(self) -> list[str]:
+        if isinstance(self.levels, dict):
+            return list(self.levels)
+        return [level if isinstance(level, str) else json.dumps(level, default=str) for level in self.levels]
+
+    def changes(self, name: str) -> dict[str, dict[str, Any]]:
+        """What each level sets in the scenario, by its label."""
+        named = isinstance(self.levels, dict)
+        values = self.levels.values() if isinstance(self.levels, dict) else self.levels
+        return {
+            label: flatten(value if named and not self.key and isinstance(value, Mapping) else {key: value})
+            for key in [self.key or name]
+            for label, value in zip(self.labels, values, strict=True)
+        }
+
+
+@dataclass(frozen=True)
+class Treatment:
+    levels: Levels
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class Population:
+    """Treatments that differ only in their observers. Observers change no turtle, so one run serves all."""
+
+    levels: Levels
+    scenario: Scenario
+    """It has the observers of all the treatments."""
+    treatments: Sequence[Treatment]
+    names: Sequence[Mapping[str, str]]
+    """For each treatment, the names that its observers have in that scenario."""
+
+
+def describe(levels: Levels) -> str:
+    return ", ".join(f"{name} = {label}" for name, label in levels.items()) or "the scenario as it is"
+
+
+def populations(base: Scenario, factors: Mapping[str, Factor]) -> list[Population]:
+    changes = {name: factor.changes(name) for name, factor in factors.items()}
+    _check_design(changes)
+    living = [name for name, levels in changes.items() if not _only_observers(levels)]
+    groups: dict[tuple[str, ...], list[Treatment]] = {}
+    for labels in itertools.product(*changes.values()):
+        levels = dict(zip(changes, labels, strict=True))
+        values = {key: value for name in changes for key, value in changes[name][levels[name]].items()}
+        try:
+            scenario = base.with_values(values, source=f"the treatment {describe(levels)}")
+        except InputError as error:
+            raise InputError(f"`factors`: {error}") from None
+        groups.setdefault(tuple(levels[name] for name in living), []).append(Treatment(levels, scenario))
+    return [_share(dict(zip(living, labels, strict=True)), group) for labels, group in groups.items()]
+
+
+def _only_observers(levels: Mapping[str, Mapping[str, Any]]) -> bool:
+    return all(key.partition(".")[0] == "observers" for values in levels.values() for key in values)
+
+
+def _check_design(changes: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> None:
+    if (size := math.prod(map(len, changes.values()))) > MOST_TREATMENTS:
+        raise InputError(f"`factors` make {size:,} treatments; expected at most {MOST_TREATMENTS:,}")
+    owners: dict[str, str] = {}
+    for name, levels in changes.items():
+        for key in (key for values in levels.values() for key in values):
+            if key == "seed":
+                raise InputError(f"`factors.{name}` sets the seed; use `replicates` to vary that")
+            # A factor may refine what an earlier one set, but not undo it.
+            undone = [old for old in owners if f"{old}.".startswith(f"{key}.") and owners[old] != name]
+            if undone:
+                raise InputError(
+                    f"`factors.{name}` sets `{key}`, which would undo the factor `{owners[undone[0]]}`"
+                )
+            owners[key] = name
+
+
+def _share(levels: Levels, treatments: list[Treatment]) -> Population:
+    """Put every distinct observer into one scenario, each drawing the numbers that it would draw alone."""
+    observers: dict[str, dict[str, Any]] = {}
+    names = []
+    for treatment in treatments:
+        own = {}
+        for settings in treatment.scenario.observers:
+            table = settings.as_table()
+            renamed = {
+                "name": f"{settings.name[:50]} {len(observers)}",
+                "stream": settings.stream or settings.name,
+            }
+            own[settings.name] = observers.setdefault(json.dumps(table), table | renamed)["name"]
+        names.append(own)
+    scenario = treatments[0].scenario.with_values({"observers": list(observers.values())})
+    return Population(levels, scenario, treatments, names)

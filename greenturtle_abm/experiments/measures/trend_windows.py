@@ -1,0 +1,64 @@
+"""What a few years of counts say about the trend (Piacenza 2016, figures 4.11 and 4.12)."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from ..simulate import Run, known_means
+
+
+def trend_windows(
+    run: Run,
+    *,
+    windows: tuple[Annotated[int, Field(ge=3)], ...] = (5, 7, 10, 15, 20),
+    change: Annotated[float, Field(gt=0)] = 0.03,
+) -> list[dict[str, Any]]:
+    """The slope of log counts against that of the adults and of all turtles, by phase and length of window.
+
+    A slope beyond ±`change` a year is an increase or a decline. The source starts one window at random in each
+    phase. Taking every window that fits in the phase has the same mean, and less Monte Carlo error.
+    """
+    counts = run.yearly(run.observer().inferred, "count")
+    sums = _running_sums(np.array([counts, run.truth["adult_females"], run.truth["turtles"]], float))
+    rows = []
+    for window in windows:
+        estimate, adults, turtles = _slopes(sums, window)
+        scores = _scores("adults", estimate, adults, change) | _scores("turtles", estimate, turtles, change)
+        values = np.array(list(scores.values()))
+        for phase, (first, last) in run.phases.items():
+            if window <= last + 1 - first:
+                means = known_means(values[:, first : last + 2 - window])
+                rows.append({"phase": phase, "window": window, **dict(zip(scores, means, strict=True))})
+    return rows
+
+
+def _running_sums(series: np.ndarray) -> np.ndarray:
+    """The sums that a regression needs, from year 0 on. A year with no count, or with zero, has no log."""
+    known = series > 0
+    year, log = known * np.arange(series.shape[1], dtype=float), np.log(np.where(known, series, 1))
+    terms = np.array([known, year, year**2, log, year * log])
+    return np.concatenate([np.zeros((*terms.shape[:2], 1)), terms.cumsum(axis=2)], axis=2)
+
+
+def _slopes(sums: np.ndarray, window: int) -> np.ndarray:
+    """The least-squares slope of each series in the window that starts in each year, from three years or more."""
+    count, year, squares, log, products = sums[:, :, window:] - sums[:, :, :-window]
+    return np.asarray(
+        (count * products - year * log) / np.where(count >= 3, count * squares - year**2, np.nan)
+    )
+
+
+def _scores(name: str, estimate: np.ndarray, truth: np.ndarray, change: float) -> dict[str, np.ndarray]:
+    deviance = truth - estimate
+    scored = np.isfinite(deviance)
+    rise, fall = estimate > change, estimate < -change
+    return {
+        f"{name}_deviance": deviance,
+        f"{name}_error": abs(deviance),
+        f"{name}_false_increase": np.where(scored, rise & (truth < -change), np.nan),
+        f"{name}_false_decline": np.where(scored, fall & (truth > change), np.nan),
+        # These two are shares of the windows in which the truth was stable, or declined.
+        f"{name}_false_alarm": np.where(scored & (abs(truth) <= change), rise | fall, np.nan),
+        f"{name}_missed_decline": np.where(scored & (truth < -change), ~fall, np.nan),
+    }

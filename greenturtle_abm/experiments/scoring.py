@@ -1,0 +1,109 @@
+"""Running a population, and scoring each of its treatments with each measure."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .experiment import Model
+from .factors import Population, describe
+from .failures import blame
+from .measures import LABELS, Measure
+from .simulate import Run, notes_of, simulate
+
+TRAJECTORY = ["year", "adult_females", "nesters", "neophyte_share"]
+
+Rows = list[dict[str, Any]]
+
+
+def score(
+    population: Population,
+    replicates: range,
+    *,
+    seed: int,
+    measures: Mapping[str, Measure],
+    phases: Mapping[str, tuple[int, int]],
+    model: Model | None,
+) -> dict[str, pd.DataFrame]:
+    """A block of a factorial: `replicates` has each treatment's numbers, and each measure has its rows."""
+    rows: dict[str, Rows] = defaultdict(list)
+    trajectories = []
+    for replicate in replicates:
+        which = {"replicate": replicate, "seed": seed + replicate}
+        label = f"{describe(population.levels)}, seed {seed + replicate}"
+        with blame(label):
+            run = simulate(population.scenario, seed + replicate, model)
+        rows["notes"] += notes_of(run, replicate, describe(population.levels))
+        trajectories.append(run.truth[TRAJECTORY].assign(replicate=replicate, **population.levels))
+        for treatment, names in zip(population.treatments, population.names, strict=True):
+            view = _as_seen_by(
+                run, names, population, scenario=treatment.scenario, phases=phases or run.phases
+            )
+            numbers = {**treatment.levels, **which}
+            for name, measure in measures.items():
+                with blame(f"{describe(treatment.levels)}, seed {run.seed}, in the measure `{name}`"):
+                    found, detail = _sort_out(measure(view))
+                    _refuse_repeats(found, numbers)
+                    _refuse_repeats(detail[0] if detail else {}, {**treatment.levels, **which})
+                numbers |= found
+                rows[name] += [{**treatment.levels, **which, **row} for row in detail]
+            rows["replicates"].append(numbers)
+    tables = {name: pd.DataFrame(found) for name, found in rows.items() if found}
+    return tables | {"trajectory": pd.concat(trajectories)}
+
+
+def _as_seen_by(run: Run, names: Mapping[str, str], population: Population, **changes: Any) -> Run:
+    """The run as if only this treatment's observers had been there, with those of the user's model."""
+    shared = {settings.name for settings in population.scenario.observers}
+    observers = {name: dataclasses.replace(run.observers[alias], name=name) for name, alias in names.items()}
+    observers |= {name: observed for name, observed in run.observers.items() if name not in shared}
+    # A shallow copy keeps one measure's new columns from the next treatment.
+    return dataclasses.replace(run, observers=observers, truth=run.truth.copy(deep=False), **changes)
+
+
+def _sort_out(answer: Any) -> tuple[dict[str, float], Rows]:
+    """A measure's answer as numbers for the summary and rows for its own table."""
+    if isinstance(answer, Mapping | pd.Series):
+        return {str(name): _number(name, value) for name, value in answer.items()}, []
+    rows = answer.to_dict("records") if isinstance(answer, pd.DataFrame) else answer
+    if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(f"it returned {answer!r:.60}; expected a dictionary of numbers, or a table of rows")
+    rows = [
+        {
+            name: value if name in LABELS or isinstance(value, str) else _number(name, value)
+            for name, value in row.items()
+        }
+        for row in rows
+    ]
+    if rows and all([name for name in row if not isinstance(row[name], float)] == ["phase"] for row in rows):
+        return _over_phases(rows), rows
+    return {}, rows
+
+
+def _number(name: object, value: Any) -> float:
+    if type(value) is float:
+        return value
+    if value is None or value is pd.NA:
+        return np.nan
+    if not isinstance(value, Real | np.bool_):
+        raise InputError(f"it gave {value!r:.60} for `{name}`; expected one number")
+    return float(value)
+
+
+def _over_phases(rows: Rows) -> dict[str, float]:
+    """Each phase counts the same, however long it is (Piacenza 2016, table 4.3)."""
+    means = {}
+    for name in (name for name in rows[0] if name != "phase"):
+        known = [row[name] for row in rows if np.isfinite(row.get(name, np.nan))]
+        means[name] = sum(known) / len(known) if known else np.nan
+    return means
+
+
+def _refuse_repeats(new: Iterable[str], taken: Iterable[str]) -> None:
+    for name in set(new) & {*taken, "replicates"}:
+        raise InputError(f"it gives `{name}`, which is already the name of a column")

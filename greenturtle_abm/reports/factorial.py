@@ -1,0 +1,123 @@
+"""The report of a factorial experiment."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..experiments.experiment import Outcome
+from ..experiments.factorial import OWN_TABLES, Factorial
+from . import monitoring
+from .document import Report
+from .figures import BLUE, GREY, panels, plain
+from .numbers import readable
+from .series import Z95, shade_impacts, words
+
+_MOST_ROWS, _MOST_LINES, _MOST_FIGURES = 120, 7, 6
+
+
+def report(experiment: Factorial, outcome: Outcome) -> Report:
+    page = Report(experiment.title or "A factorial experiment")
+    page.lead(_largest_effect(experiment, outcome)).warnings(outcome.warnings)
+    add_design(page, experiment, outcome)
+    if "effects" in outcome.tables and experiment.headlines(outcome.summary):
+        page.heading("What each factor does").figure(
+            _effects(outcome.tables["effects"], experiment.headlines(outcome.summary)),
+            "Each level less its factor's first, averaged over the other factors, with 95% Monte Carlo limits. "
+            "Treatments share their random numbers, so these differences are paired.",
+        )
+    monitoring.add_sections(page, experiment, outcome)
+    add_tables(page, experiment, outcome)
+    return page
+
+
+def add_design(page: Report, experiment: Factorial, outcome: Outcome) -> None:
+    page.heading("The experiment")
+    if experiment.description:
+        page.text(experiment.description)
+    treatments, populations = len(outcome.summary), len(experiment.populations)
+    page.text(
+        f"{experiment.base.title}. Treatments: {treatments:,}. Replicates of each: {experiment.replicates:,}, from "
+        f"seed {experiment.seed}."
+        + " Treatments that differ only in their observers watch the same turtles."
+        * (populations < treatments)
+    )
+    lines = [f"{words(name)}: {', '.join(labels)}" for name, labels in experiment.levels.items()]
+    phases = ", ".join(
+        f"{name} (years {first} to {last})" for name, (first, last) in experiment.phases.items()
+    )
+    page.bullets([*lines, *([f"phases: {phases}"] if phases else [])])
+    cut = f" The first {_MOST_LINES} populations are shown." * (populations > _MOST_LINES)
+    page.figure(
+        _trajectories(experiment, outcome.tables["trajectory"]),
+        f"The truth, as means over the replicates. Years in which an impact acts are shaded.{cut}",
+    )
+
+
+def add_tables(page: Report, experiment: Factorial, outcome: Outcome) -> None:
+    page.heading("The figures")
+    summary, factors = outcome.summary, list(experiment.factors)
+    shown = summary[factors].astype(str)
+    for name in experiment.headlines(summary, most=8):
+        pairs = zip(summary[name], summary[f"{name}_se"], strict=True)
+        shown[name] = [
+            f"{readable(mean)} ± {error:.2g}" if error > 0 else readable(mean) for mean, error in pairs
+        ]
+    cut = f" The first {_MOST_ROWS} treatments are shown." * (len(shown) > _MOST_ROWS)
+    page.table(
+        shown.head(_MOST_ROWS), f"Means ± their Monte Carlo standard errors; summary.csv has all.{cut}"
+    )
+    for name, table in outcome.tables.items():
+        if name not in (*OWN_TABLES, *monitoring.MEASURES) and len(table) > len(summary):
+            page.table(table.head(_MOST_ROWS), f"The measure {name}; {name}.csv has all {len(table):,} rows.")
+
+
+def _largest_effect(experiment: Factorial, outcome: Outcome) -> str:
+    names = experiment.headlines(outcome.summary)
+    if not names:
+        return "The measures give tables of their own, and no figure for the summary."
+    name, values = names[0], outcome.summary[names[0]]
+    effects = outcome.tables.get("effects", pd.DataFrame({name: []})).dropna(subset=name)
+    if effects.empty:
+        return f"The mean of {words(name)} is {readable(values.mean())}."
+    largest = effects.loc[effects[name].abs().idxmax()]
+    error = largest[f"{name}_se"]
+    return (
+        f"Over the {len(values)} treatments, {words(name)} runs from {readable(values.min())} to "
+        f"{readable(values.max())}. The largest effect is that of {words(largest['factor'])}: "
+        f"{largest['level']} in place of {largest['against']} changes it by {readable(largest[name])}"
+        + (f" ± {readable(error)}" if pd.notna(error) else "")
+        + (", which chance alone could give." if abs(largest[name]) < Z95 * error else ".")
+    )
+
+
+def _trajectories(experiment: Factorial, trajectory: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 2, height=3.3)
+    factors = [name for name in experiment.factors if name in trajectory]
+    groups = list(trajectory.groupby(factors, sort=False)) if factors else [((), trajectory)]
+    for panel, column in zip(axes, ("adult_females", "nesters"), strict=True):
+        shade_impacts(panel, experiment.populations[0].scenario)
+        for levels, rows in groups[:_MOST_LINES]:
+            panel.plot(rows["year"], rows[column], linewidth=1.3, label=plain(", ".join(map(str, levels))))
+        panel.set(xlabel="Year", ylabel=words(column).capitalize(), ylim=0)
+    if factors:
+        title = plain(", ".join(map(words, factors)))
+        lines = axes[0].get_legend_handles_labels()
+        figure.legend(*lines, title=title, loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def _effects(effects: pd.DataFrame, names: list[str]) -> Figure:
+    effects, names = effects.head(40), names[:_MOST_FIGURES]
+    columns = 2 if len(names) == 4 else min(len(names), 3)
+    figure, axes = panels(-(-len(names) // columns), columns, height=1.1 + 0.28 * len(effects), sharey=True)
+    labels = [plain(f"{words(row.factor)}: {row.level} − {row.against}"[:60]) for row in effects.itertuples()]
+    for panel, name in zip(axes, names, strict=False):
+        panel.axvline(0, color=GREY)
+        panel.errorbar(
+            effects[name], range(len(effects)), xerr=Z95 * effects[f"{name}_se"], fmt="o", color=BLUE
+        )
+        panel.set(xlabel=plain(words(name)), ylim=(len(effects) - 0.5, -0.5))
+        panel.set_yticks(range(len(effects)), labels)
+        panel.locator_params(axis="x", nbins=4)
+    for spare in axes[len(names) :]:
+        spare.set_visible(False)
+    return figure

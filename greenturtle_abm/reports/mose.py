@@ -1,0 +1,88 @@
+"""The report of the published monitoring strategy evaluation."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..experiments.experiment import Outcome
+from ..experiments.mose import ERRORS, FACTORS, Mose
+from . import factorial, monitoring
+from .document import Report
+from .figures import GREY, panels, plain
+from .series import Z95
+
+_NAMES = dict(zip(ERRORS, ("adults from nesters", "adults from nests", "neophytes' share"), strict=True))
+
+
+def report(experiment: Mose, outcome: Outcome) -> Report:
+    if "published" not in outcome.tables:
+        return factorial.report(experiment, outcome)
+    page = Report(experiment.title or "Monitoring strategy evaluation")
+    page.lead(_findings(outcome)).warnings(outcome.warnings)
+    factorial.add_design(page, experiment, outcome)
+    monitoring.add_sections(page, experiment, outcome)
+    _add_published(page, outcome.tables["published"])
+    factorial.add_tables(page, experiment, outcome)
+    return page
+
+
+def _findings(outcome: Outcome) -> str:
+    summary = outcome.summary
+    by_detection = summary.groupby("detection")[ERRORS[0]].mean()
+    sentences = [
+        f"A year's count of nesters misjudges the adult females by {by_detection.iloc[0]:.0f}% on average when the "
+        f"crew detects {by_detection.index[0]} of them, and by {by_detection.iloc[-1]:.0f}% when it detects "
+        f"{by_detection.index[-1]}; knowing each year's breeding rate would make that "
+        f"{summary['adults_from_nesters_yearly_breeding_error'].mean():.0f}%."
+    ]
+    for error, what in (ERRORS[1], "adults from nests"), (ERRORS[2], "the share of new nesters"):
+        means = summary.groupby("sampling")[error].mean().dropna().sort_values()
+        if len(means) > 1:
+            sentences.append(
+                f"For {what}, {means.index[-1]} sampling is worst, with an error of {means.iloc[-1]:.0f}% "
+                f"against {means.iloc[0]:.0f}% at best."
+            )
+    if "trend-windows" in outcome.tables:
+        alarms = outcome.tables["trend-windows"].groupby("window")["adults_false_alarm"].mean()
+        sentences.append(
+            f"A stable population seems to change in {alarms.iloc[0]:.0%} of {alarms.index[0]}-year series, and in "
+            f"{alarms.iloc[-1]:.0%} of {alarms.index[-1]}-year ones."
+        )
+    return " ".join(sentences)
+
+
+def _add_published(page: Report, published: pd.DataFrame) -> None:
+    near = (published["ours"] - published["published"]).abs() <= published["tolerance"]
+    page.heading("Beside the published table").text(
+        f"{near.sum()} of these {len(near)} errors are within tolerance of table 4.3 of Piacenza 2016, which has 50 "
+        "replicates. The tolerance is 3 points or 6% for adults, and 0.5 points or 12% for the neophytes' share. "
+        "As printed, the table's age-biased rows for the two juvenile disturbances appear to be exchanged; here "
+        "they are exchanged back."
+    ).figure(
+        _against_published(published), "Our errors, with 95% Monte Carlo limits, against the published ones."
+    )
+    cells = [
+        f"{row.ours:.1f} ({row.published:.1f}){'' if close else ' *'}"
+        for row, close in zip(published.itertuples(), near, strict=True)
+    ]
+    wide = published.assign(cell=cells).pivot_table("cell", FACTORS, "error", aggfunc="first", sort=False)
+    page.table(
+        wide.rename(columns=_NAMES).reset_index(),
+        "Mean absolute percent errors: ours, and the published in brackets. A star marks one outside tolerance.",
+    )
+
+
+def _against_published(published: pd.DataFrame) -> Figure:
+    figure, axes = panels(1, 3, height=3.3)
+    for panel, (error, rows) in zip(axes, published.groupby("error", sort=False), strict=True):
+        middle = rows["published"].mean()
+        panel.axline((middle, middle), slope=1, color=GREY, linewidth=1)
+        for sampling, part in rows.groupby("sampling", sort=False):
+            limits = Z95 * part["ours_se"]
+            panel.errorbar(
+                part["published"], part["ours"], limits, fmt="o", markersize=4, label=plain(sampling)
+            )
+        panel.set_title(_NAMES[error].capitalize(), fontsize=10, y=1)
+        panel.set(xlabel="Published error (%)")
+    axes[0].set(ylabel="Our error (%)")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
+    return figure

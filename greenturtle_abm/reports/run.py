@@ -1,0 +1,144 @@
+"""The report of `run`: the truth, what the observers made of it, and what the impacts took."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..experiments.experiment import Outcome
+from ..experiments.replicates import YIELDS, Replicates
+from ..scenario import Scenario
+from .document import Report
+from .figures import BLUE, COLOURS, INK, panels, plain
+from .numbers import readable
+from .series import shade_impacts, words
+
+_MOST_ROWS = 100_000  # of years.csv, so that the report's memory does not grow with the replicates
+
+
+def report(experiment: Replicates, outcome: Outcome) -> Report:
+    scenario, means = experiment.base, outcome.tables["means"]
+    years = _first_replicates(outcome.long_tables["years"])
+    page = Report(scenario.title).lead(_answer(experiment, outcome.summary)).warnings(outcome.warnings)
+    if scenario.description:
+        page.text(scenario.description)
+    shown = years["replicate"].nunique()
+    page.heading("The population").figure(
+        _population(scenario, years),
+        "The truth."
+        + f" The line is the mean of {shown:,} replicates, and the band holds 90% of them." * (shown > 1)
+        + " Years in which an impact acts are shaded." * any(impact.years for impact in scenario.impacts),
+    )
+    page.table(
+        outcome.summary.dropna(axis=1, how="all"),
+        "Means over the replicates, with their standard errors (se).",
+    )
+    page.heading("Stages").figure(
+        _stages(scenario, means), "The turtles in each stage, on a logarithmic scale."
+    )
+    if "inferred" in outcome.long_tables:
+        _add_observers(page, scenario, years, next(iter(outcome.long_tables["inferred"])))
+    yields = [name for name in outcome.summary["quantity"] if name.startswith(YIELDS)]
+    if yields:
+        page.heading("Impacts").figure(
+            _lines(scenario, years, {name: words(name).capitalize() for name in yields[:8]}),
+            "The yield of each impact in each year.",
+        )
+    return page
+
+
+def _first_replicates(chunks: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    kept = []
+    for chunk in chunks:
+        kept.append(chunk)
+        if sum(map(len, kept)) >= _MOST_ROWS:
+            break
+    return pd.concat(kept, ignore_index=True)
+
+
+def _answer(experiment: Replicates, summary: pd.DataFrame) -> str:
+    figures = summary.set_index("quantity")
+    first, last = figures.loc["adult_females", ["first_year", "last_year"]]
+    change = f" ({last / first - 1:+.0%})" if first else ""
+    runs = (
+        f"These are means of {experiment.replicates:,} runs, from seed {experiment.seed}."
+        if experiment.replicates > 1
+        else f"This is one run, with seed {experiment.seed}."
+    )
+    return (
+        f"The adult females number {first:,.0f} at the start and {last:,.0f} at the end{change}. "
+        f"In an average year {readable(figures.loc['nesters', 'all_years'])} of them nest. {runs}"
+    )
+
+
+def _population(scenario: Scenario, years: pd.DataFrame) -> Figure:
+    labels = {"adult_females": "Adult females", "nesters": "Nesters", "nests": "Nests"}
+    return _lines(scenario, years, labels | {"neophyte_share": "Neophytes' share of nesters"})
+
+
+def _lines(scenario: Scenario, years: pd.DataFrame, labels: dict[str, str]) -> Figure:
+    figure, axes = panels(-(-len(labels) // 2), min(len(labels), 2), height=2.7)
+    by_year = years.groupby("year")[list(labels)]
+    mean, low, high = by_year.mean(), by_year.quantile(0.05), by_year.quantile(0.95)
+    for panel, (name, label) in zip(axes, labels.items(), strict=False):
+        panel.fill_between(mean.index, low[name], high[name], color=BLUE, alpha=0.2, linewidth=0)
+        panel.plot(mean[name], color=BLUE, linewidth=1.2)
+        _finish(panel, scenario, label)
+    for spare in axes[len(labels) :]:
+        spare.set_visible(False)
+    return figure
+
+
+def _finish(panel: Any, scenario: Scenario, label: str) -> None:
+    shade_impacts(panel, scenario)
+    panel.set(xlabel="Year", ylabel=plain(label), ylim=(0, 1.04 * panel.get_ylim()[1]))
+
+
+def _stages(scenario: Scenario, means: pd.DataFrame) -> Figure:
+    figure, (panel,) = panels()
+    shade_impacts(panel, scenario)
+    for stage in scenario.stock.stages:
+        panel.plot(means["year"], means[f"stage_{stage}"], linewidth=1.3, label=plain(words(stage)))
+    counts = means[[f"stage_{stage}" for stage in scenario.stock.stages]]
+    panel.set(
+        xlabel="Year", ylabel="Turtles", ylim=(max(counts.min().min() / 2, 0.5), 2 * counts.max().max() + 1)
+    )
+    panel.set_yscale("log")
+    figure.legend(loc="outside right upper", frameon=False)
+    return figure
+
+
+def _add_observers(page: Report, scenario: Scenario, years: pd.DataFrame, inferred: pd.DataFrame) -> None:
+    both = inferred.merge(years, on=["replicate", "year"], suffixes=("", "_true"))
+    error = 100 * (
+        both["adult_females"] / both["adult_females_true"].where(both["adult_females_true"] > 0) - 1
+    )
+    scores = pd.DataFrame(
+        {"mean count": both["count"], "bias in adults (%)": error, "mean absolute error (%)": error.abs()}
+    ).groupby(both["observer"], sort=False)
+    first = years["replicate"].iloc[0]
+    page.heading("What the observers made of it").figure(
+        _against_truth(
+            scenario, years[years["replicate"] == first], inferred[inferred["replicate"] == first]
+        ),
+        f"Each observer's estimates against the truth, in the run with seed {years['seed'].iloc[0]}.",
+    ).table(
+        scores.mean().reset_index(), f"Over all years of the first {both['replicate'].nunique()} of the runs."
+    )
+
+
+def _against_truth(scenario: Scenario, truth: pd.DataFrame, inferred: pd.DataFrame) -> Figure:
+    labels = {"adult_females": "Adult females", "neophyte_share": "Neophytes' share of nesters"}
+    if inferred["neophyte_share"].isna().all():
+        del labels["neophyte_share"]
+    figure, axes = panels(len(labels), 1, height=2.9)
+    for panel, (name, label) in zip(axes, labels.items(), strict=True):
+        panel.plot(truth["year"], truth[name], color=INK, linewidth=1.6, label="truth", zorder=3)
+        for colour, (observer, rows) in zip(COLOURS, inferred.groupby("observer", sort=False), strict=False):
+            panel.plot(
+                rows["year"], rows[name], ".-", color=colour, linewidth=0.6, ms=4, label=plain(observer)
+            )
+        _finish(panel, scenario, label)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    return figure

@@ -8,11 +8,26 @@ from .estimate import Assessment, Estimate
 if TYPE_CHECKING:
     from .counts.trend import estimate_trend
     from .counts.viability import project_viability
+    from .tags import estimate_indicators, estimate_recapture, simulate_histories
 
-__all__ = ["Assessment", "Estimate", "estimate_trend", "project_viability"]
+__all__ = [
+    "Assessment",
+    "Estimate",
+    "estimate_indicators",
+    "estimate_recapture",
+    "estimate_trend",
+    "project_viability",
+    "simulate_histories",
+]
 
 # Each estimator is imported on first use, so that a command waits for no libraries but its own.
-_MODULES = {"estimate_trend": "counts.trend", "project_viability": "counts.viability"}
+_MODULES = {
+    "estimate_indicators": "tags",
+    "estimate_recapture": "tags",
+    "simulate_histories": "tags",
+    "estimate_trend": "counts.trend",
+    "project_viability": "counts.viability",
+}
 
 
 def __getattr__(name: str) -> Any:

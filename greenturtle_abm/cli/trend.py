@@ -78,7 +78,10 @@ _OPTIONS = (
     ),
     _per_beach_option("--peaks", "1|2", "Peaks in a season of monthly counts; by default, chosen from them."),
     click.option(
-        "--fill/--no-fill", default=True, help="Fill in the months or nights without a count, or just add up."
+        "--fill",
+        type=click.Choice(["season", "gaps", "none"]),
+        default="season",
+        help="Where months are missing, estimate the whole season or only its gaps; or just add up.",
     ),
     _per_beach_option("--first-year", "YEAR", "The first season to use."),
     _per_beach_option("--last-year", "YEAR", "The last season to use."),
@@ -94,10 +97,11 @@ def trend_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def fit_file(file: Path, reading: dict[str, Any], choices: dict[str, Any]) -> "Trend":
-    from ..assessment import estimate_trend
+    from ..assessment.counts.trend import estimate_trend, reading_choices
     from ..fielddata import read_counts
 
-    return estimate_trend(read_counts(file, **reading), **choices)
+    implied = reading_choices(choices["season_start"], choices["clutch_frequency"])
+    return estimate_trend(read_counts(file, **reading, **implied), **choices)
 
 
 def shown_tables(result: "Trend") -> "list[pd.DataFrame]":

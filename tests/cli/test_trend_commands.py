@@ -48,7 +48,7 @@ def test_users_text_stays_text(cli, tmp_path):
     )
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "<script>" not in page and "&lt;script&gt;" in page
-    assert pd.read_csv(tmp_path / "out" / "beaches.csv")["beach"][0] == "'=1+1"
+    assert "'=1+1" in pd.read_csv(tmp_path / "out" / "beaches.csv")["beach"].tolist()
     assert len(pd.read_csv(tmp_path / "out" / "risks.csv")) == 30
 
 

@@ -11,9 +11,8 @@ class Filling:
 
     values: np.ndarray
     """The estimate for each gap, and 0 elsewhere."""
-    lower: np.ndarray
-    upper: np.ndarray
-    """The 95% limits of the sum of each season's gaps."""
+    added: np.ndarray
+    """What to add to the sum of each season's counts: three rows, the best value and its 95% limits."""
     usual: np.ndarray
     """The shape of a usual season."""
     peaks: int | None = None

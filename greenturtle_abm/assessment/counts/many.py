@@ -37,10 +37,10 @@ def growth_rates(counts: np.ndarray, *, method: str = "regression") -> GrowthRat
     usable = ((~np.isnan(counts)).sum(axis=1) >= FEWEST_YEARS) & (counts > 0).any(axis=1)
     logs = log_counts(counts[usable], axis=1)
     results = np.full((len(counts), 4), np.nan)
-    if method == "regression":
-        results[usable] = _regressions(logs)
-    elif usable.any():
-        results[usable] = [_state_space(row, method) for row in logs]
+    if usable.any():
+        results[usable] = (
+            _regressions(logs) if method == "regression" else [_state_space(row, method) for row in logs]
+        )
     return GrowthRates(*results.T)
 
 

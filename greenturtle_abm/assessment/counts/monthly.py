@@ -13,8 +13,14 @@ SD_SHAPE, SD_RATE = 2.0, 0.5  # of the gamma prior of both standard deviations
 VARIANCES_DRAWN, DRAWS_EACH = 100, 20
 
 
-def fill_months(counts: np.ndarray, gaps: np.ndarray, peaks: int | None, rng: np.random.Generator) -> Filling:
-    """`counts` has twelve columns. Without `peaks`, the number with the greater evidence is taken."""
+def fill_months(
+    counts: np.ndarray, gaps: np.ndarray, rng: np.random.Generator, *, peaks: int | None, keep_counts: bool
+) -> Filling:
+    """`counts` has twelve columns. Without `peaks`, the number with the greater evidence is taken.
+
+    A season with a gap is the sum of its true months (equation 5), so the model also corrects the months that
+    were counted, unless they are zeros or `keep_counts` is set.
+    """
     logs = log_counts(counts).reshape(-1, 1)
     models = {number: _seasonal_walk(logs, number) for number in ([peaks] if peaks else [1, 2])}
     grids = {number: variance_grid(model, _log_prior) for number, model in models.items()}
@@ -27,13 +33,12 @@ def fill_months(counts: np.ndarray, gaps: np.ndarray, peaks: int | None, rng: np
     usual = np.nan_to_num(usual_months(np.nonzero(counted)[1], counts[counted]))
     # Where the month, or the season, has only ever given zeros, so does its gap.
     gaps = gaps & (usual > 0) & (np.nansum(counts, axis=1, keepdims=True) > 0)
-    draws = from_logs(states.level).reshape(-1, *counts.shape) * gaps
-    lower, total, upper = np.quantile(draws.sum(axis=2), [LIMITS[0], 0.5, LIMITS[1]], axis=0)
+    estimated = gaps if keep_counts else gaps | ((counts > 0) & gaps.any(axis=1, keepdims=True))
+    draws = from_logs(states.level).reshape(-1, *counts.shape) * estimated
+    added = np.quantile(draws.sum(axis=2), [0.5, *LIMITS], axis=0) - np.nansum(counts * estimated, axis=1)
     values = np.zeros(counts.shape)
     values[gaps] = np.median(draws[:, gaps], axis=0)
-    # Medians do not add up, so the months are scaled to the median of their sum.
-    values *= (total / values.sum(axis=1).clip(1e-300))[:, None]
-    return Filling(values, lower, upper, usual, peaks)
+    return Filling(values, added, usual, peaks)
 
 
 def _seasonal_walk(logs: np.ndarray, peaks: int) -> Walk:

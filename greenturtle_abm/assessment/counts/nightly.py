@@ -38,9 +38,8 @@ def fill_nights(counts: np.ndarray, gaps: np.ndarray, rng: np.random.Generator) 
     missed = rng.gamma(levels * (gaps @ curves) / dispersion, dispersion)
     values = expected * gaps
     lower, upper = np.quantile(missed, LIMITS, axis=1)
-    return Filling(
-        values, np.minimum(lower, values.sum(axis=1)), np.maximum(upper, values.sum(axis=1)), usual
-    )
+    best = values.sum(axis=1)
+    return Filling(values, np.array([best, np.minimum(lower, best), np.maximum(upper, best)]), usual)
 
 
 def _spline_basis(nights: int) -> np.ndarray:

@@ -17,17 +17,19 @@ HORIZONS = (5, 10, 25, 50, 100)
 CEILING = 1e100  # unchecked growth must not overflow
 
 
-def project(fit: Fit, form: str, rng: np.random.Generator, take: np.ndarray | None = None) -> np.ndarray:
-    """Nesters in years 0 to 100 (rows) of each future (columns): equations 24 and 25 of Martin et al. 2020.
+def project(
+    fit: Fit, form: str, rng: np.random.Generator, take: np.ndarray | None = None, *, years: int = YEARS
+) -> np.ndarray:
+    """Nesters from year 0 on (rows) of each future (columns): equations 24 and 25 of Martin et al. 2020.
 
     `take` is the nesters lost in each year of each future. It draws nothing, so two calls with equal
     generators differ by the take alone.
     """
     draws = len(fit.growth_rates)
     chosen = np.resize(rng.permutation(draws), FUTURES)
-    nesters = np.empty((YEARS + 1, FUTURES))
+    nesters = np.empty((years + 1, FUTURES))
     nesters[0] = fit.nesters.draws[chosen, -1]
-    for year in range(YEARS):
+    for year in range(years):
         if form == "martin-yearly":
             chosen = rng.integers(draws, size=FUTURES)
         noise = np.sqrt(fit.process_variance.draws[chosen]) * rng.standard_normal(FUTURES)

@@ -19,6 +19,7 @@ from .wording import by_beach, listed
 # One value for all beaches, or a value for each beach named. The key "" stands for all the others.
 PerBeach = int | Mapping[str, int] | None
 
+FILLS = ("season", "gaps", "none")
 FEWEST_TO_FILL = 5  # months in all, or nights in one season
 LEAST_COVERAGE = 0.15  # of the beach's best-covered season; a season with less is a gap
 MOST_SEASONS = 2000
@@ -46,7 +47,7 @@ def total_by_season(
     *,
     start: int | None,
     peaks: PerBeach,
-    fill: bool,
+    fill: str,
     first_year: PerBeach,
     last_year: PerBeach,
     seed: int,
@@ -58,6 +59,8 @@ def total_by_season(
     )
     if not set(peaks_of.values()) <= {1, 2}:
         raise InputError(f"--peaks: found {listed(set(peaks_of.values()) - {1, 2})}; expected 1 or 2")
+    if fill not in FILLS:
+        raise InputError(f"--fill: found `{fill}`; {suggest(str(fill), FILLS)}")
     if counts.resolution == "year":
         return Seasons(totals=_within(table, first, last, counts.name))
 
@@ -68,8 +71,7 @@ def total_by_season(
     counted = _within(
         counted.assign(year=counted["year"] - (counted["month"] < chosen)), first, last, counts.name
     )
-    fill = fill and not getattr(counts, "one_row_per_nest", False)
-    if fill:
+    if fill != "none":
         _check_size(counted, counts)
     beaches = {
         str(name): _total_beach(rows, chosen, fill, peaks_of.get(name), stream(seed, "filling", str(name)))
@@ -119,7 +121,7 @@ def _check_size(counted: pd.DataFrame, counts: Counts) -> None:
     if cells > MOST_CELLS[counts.resolution]:
         raise InputError(
             f"{counts.name}: its beaches span {cells:,} {counts.resolution}s in all, and at most"
-            f" {MOST_CELLS[counts.resolution]:,} can be filled; choose some with --where, or pass --no-fill"
+            f" {MOST_CELLS[counts.resolution]:,} can be filled; choose some with --where, or pass --fill none"
         )
 
 
@@ -133,11 +135,11 @@ class _Beach:
 
 
 def _total_beach(
-    rows: pd.DataFrame, start: int, fill: bool, peaks: int | None, rng: np.random.Generator
+    rows: pd.DataFrame, start: int, fill: str, peaks: int | None, rng: np.random.Generator
 ) -> _Beach:
     years = np.arange(rows["year"].min(), rows["year"].max() + 1)
     nightly = "day" in rows
-    if nightly and not fill:
+    if nightly and fill == "none":
         years = np.unique(rows["year"])
     counts, dates = _lay_out(rows, years, start)
     counted = ~np.isnan(counts)
@@ -150,27 +152,22 @@ def _total_beach(
 
     enough = (counted.sum(axis=1).max() if nightly else counted.sum()) >= FEWEST_TO_FILL
     sums = np.where(surveyed, np.nansum(counts, axis=1), np.nan)
-    filling = Filling(
-        np.zeros(counts.shape), np.zeros(len(years)), np.zeros(len(years)), np.ones(counts.shape[1])
-    )
-    unfilled = bool(gaps.any()) and not (fill and enough)
+    filling = Filling(np.zeros(counts.shape), np.zeros((3, len(years))), np.ones(counts.shape[1]))
+    unfilled = bool(gaps.any()) and (fill == "none" or not enough)
     if unfilled or not gaps.any() or not np.nansum(counts):
         gaps[:] = False
     elif nightly:
         counts, dates, counted, gaps = (array[:, window] for array in (counts, dates, counted, gaps))
         filling = fill_nights(counts, gaps, rng)
     else:
-        filling = fill_months(counts, gaps, peaks, rng)
+        filling = fill_months(counts, gaps, rng, peaks=peaks, keep_counts=fill == "gaps")
 
     coverage = counted @ filling.usual / ((counted | gaps) @ filling.usual).clip(1e-300)
     coverage[surveyed & ~gaps.any(axis=1)] = 1
     usable = coverage >= LEAST_COVERAGE * coverage.max()
-    base = np.where(usable, sums, np.nan)
-    totals = {
-        "count": base + filling.values.sum(axis=1),
-        "lower": base + filling.lower,
-        "upper": base + filling.upper,
-    }
+    totals = dict(
+        zip(("count", "lower", "upper"), np.where(usable, sums, np.nan) + filling.added, strict=True)
+    )
     shown = counted | (gaps & usable[:, None])
     parts = {
         "year": years[np.nonzero(shown)[0]],
@@ -205,7 +202,7 @@ def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _notes(
-    seasons: Seasons, beaches: dict[str, _Beach], unit: str, *, told: bool, fill: bool
+    seasons: Seasons, beaches: dict[str, _Beach], unit: str, *, told: bool, fill: str
 ) -> tuple[str, ...]:
     assert seasons.start is not None and seasons.filled is not None
     first, last = (calendar.month_name[month] for month in (seasons.start, (seasons.start - 2) % 12 + 1))
@@ -219,10 +216,9 @@ def _notes(
         share = filled["count"].sum() / seasons.totals["count"].sum()
         notes.append(
             f"Filled in {len(filled):,} {unit}{'s' * (len(filled) > 1)}, with {share:.0%} of the total."
-            f" Every count is kept as it is, and no {unit} is filled at a time of year before the beach's"
-            " earliest survey or after its latest."
+            " The time of year before a beach's earliest survey and after its latest is left out."
         )
-    elif not fill:
+    elif fill == "none":
         notes.append("Nothing was filled in: a season's total is the sum of its counts.")
     peaks = [f"{beach.peaks} at {name}" for name, beach in beaches.items() if beach.peaks]
     if peaks:
@@ -230,7 +226,7 @@ def _notes(
     return tuple(notes)
 
 
-def _warnings(seasons: Seasons, beaches: dict[str, _Beach], unit: str, fill: bool) -> tuple[str, ...]:
+def _warnings(seasons: Seasons, beaches: dict[str, _Beach], unit: str, fill: str) -> tuple[str, ...]:
     assert seasons.filled is not None
     totals, warnings = seasons.totals, []
     thin = totals[totals["count"].isna() & (totals["counted"] > 0)]
@@ -241,8 +237,14 @@ def _warnings(seasons: Seasons, beaches: dict[str, _Beach], unit: str, fill: boo
     guessed = totals[totals["counted"] < totals["count"] / 2]
     if len(guessed):
         warnings.append(f"More than half of the season's total is filled in: {by_beach(guessed)}.")
+    lowered = totals[totals["count"] < 0.95 * totals["counted"]]
+    if len(lowered):
+        warnings.append(
+            "The model of months allows for counting error, and puts the total below what was counted:"
+            f" {by_beach(lowered)}. --fill gaps keeps every count as it is."
+        )
     unfilled = [name for name, beach in beaches.items() if beach.unfilled]
-    if unfilled and fill:
+    if unfilled and fill != "none":
         warnings.append(
             f"Too few {unit}s were counted to fill the gaps at {listed(unfilled)}. Each total there is"
             " the sum of its counts, so a change in effort will look like a change in turtles."
@@ -251,6 +253,6 @@ def _warnings(seasons: Seasons, beaches: dict[str, _Beach], unit: str, fill: boo
     if seasons.filled["filled"].any() and counts.min() == 1 and (counts == 1).mean() > 0.1:
         warnings.append(
             f"The file has many ones but no zero. If it leaves out the {unit}s on which nothing was found,"
-            " filling them in overstates the totals: pass --no-fill."
+            " filling them in overstates the totals: pass --fill none."
         )
     return tuple(warnings)

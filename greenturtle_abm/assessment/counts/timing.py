@@ -32,7 +32,7 @@ def choose_season_start(counted: pd.DataFrame) -> int:
         usual_months(rows["month"].to_numpy() - 1, rows["count"].to_numpy())
         for _, rows in counted.groupby("beach", sort=False)
     ]
-    off_season, usual = np.isnan(by_beach).all(axis=0), np.nansum(by_beach, axis=0)
+    off_season, usual = np.asarray(np.isnan(by_beach).all(axis=0)), np.nansum(by_beach, axis=0)
     if off_season[[-1, 0]].any():
         return 1
     if off_season.any():

@@ -73,7 +73,7 @@ def estimate_trend(
     observation_variance: str | None = None,
     season_start: int | None = None,
     peaks: PerBeach = None,
-    fill: bool = True,
+    fill: str = "season",
     first_year: PerBeach = None,
     last_year: PerBeach = None,
     seed: int = 0,
@@ -86,7 +86,7 @@ def estimate_trend(
     analysis = _analysis(method, observation_variance, clutch_frequency, remigration_interval, seed)
     if season_start not in (None, *range(1, 13)):
         raise InputError(f"--season-start: found {season_start}; expected a month from 1 to 12")
-    counts = read_counts(counts)
+    counts = read_counts(counts, **reading_choices(season_start, clutch_frequency))
     seasons = total_by_season(
         counts,
         start=season_start,
@@ -108,6 +108,11 @@ def estimate_trend(
     totals = Totals.from_table(seasons.totals)
     reason = totals.why_no_trend()
     return _without_trend(start, reason) if reason else _with_trend(start, totals, seasons)
+
+
+def reading_choices(season_start: int | None, clutch_frequency: float | None) -> dict[str, Any]:
+    """What the reader needs to know of the analysis. A clutch frequency is meant for a column of nests."""
+    return {"season_start": season_start, "prefer": "nests" if clutch_frequency else "count"}
 
 
 def _analysis(

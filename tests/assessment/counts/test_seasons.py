@@ -50,6 +50,14 @@ def test_the_season_starts_after_the_lull(peak, start):
     assert any(f"Seasons run from {start}" in line for line in fit(monthly(peak)).reading)
 
 
+def test_a_complete_season_is_its_sum_and_gaps_alone_can_be_filled():
+    table = monthly().drop(30)
+    sums = table.groupby("year")["nests"].sum().to_numpy()
+    whole, gaps = (fit(table, fill=fill) for fill in ("season", "gaps"))
+    assert (whole.tables["seasons"]["count"] != sums).tolist() == [year == 2003 for year in range(2001, 2009)]
+    assert gaps.tables["seasons"]["count"].sum() == pytest.approx(gaps.tables["filled"]["count"].sum())
+
+
 def test_months_that_nobody_ever_counts_are_the_off_season():
     table = monthly(peak=1).query("month >= 11 or month <= 3").iloc[3:-2]
     seasons = fit(table).tables["seasons"]
@@ -90,7 +98,7 @@ def test_falling_effort_is_not_taken_for_falling_turtles():
     thinned = table[np.random.default_rng(2).random(len(table)) < effort]
     truth, filled, summed = (
         fit(rows, fill=fill).estimates["growth_rate"].estimate
-        for rows, fill in [(table, True), (thinned, True), (thinned, False)]
+        for rows, fill in [(table, "season"), (thinned, "season"), (thinned, "none")]
     )
     assert filled == pytest.approx(truth, abs=0.015)
     assert summed < truth - 0.08
@@ -123,4 +131,4 @@ def test_a_row_for_each_nest_is_only_added_up():
 
 def test_a_file_that_leaves_out_its_zeros_draws_a_warning():
     trend = fit(nightly(height=2).query("nests > 0"))
-    assert any("--no-fill" in warning for warning in trend.warnings)
+    assert any("--fill none" in warning for warning in trend.warnings)

@@ -20,9 +20,7 @@ class AerialSurvey(Observer):
         self.patches = settings.surveyed(model.stock)
         self._reach = Reach(model, settings)
         self._included = np.array([model.stock.map.includes([patch]) for patch in self.patches])
-        self._error_cv = np.array(
-            [settings.error_cv_by_patch.get(p, settings.error_cv) for p in self.patches]
-        )
+        self._error_cv = np.array([settings.error_cv_by_patch.get(p, settings.error_cv) for p in self.patches])
         # It turns turtles into adult females by their ratio in the stable structure, which it takes as constant.
         self._adult_females_a_turtle = self._reach.adult_females_a_turtle(self._included.sum(axis=0))
 

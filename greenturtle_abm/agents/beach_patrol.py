@@ -32,9 +32,7 @@ class BeachPatrol(BeachWork):
             date=self.dates(season.night[met]),
             tag=tags,
             beach=self.beach_names[season.beach[met]],
-            length=np.round(
-                season.carapace_length[met] + self.rng.normal(0, self.settings.length_error, len(met)), 1
-            ),
+            length=np.round(season.carapace_length[met] + self.rng.normal(0, self.settings.length_error, len(met)), 1),
             new=is_new,
         )
         females = len(np.unique(tags))

@@ -26,9 +26,7 @@ class BeachWork(Observer):
     def walk(self) -> np.ndarray:
         """Choose this year's nights, and give the positions in `model.season` of the nests on the crew's way."""
         if self.settings.missed_nights:
-            self.nights_walked = self.planned_nights & (
-                self.rng.random(NIGHTS) >= self.settings.missed_nights
-            )
+            self.nights_walked = self.planned_nights & (self.rng.random(NIGHTS) >= self.settings.missed_nights)
         season = self.model.season
         return (self.beaches_walked.take(season.beach) & self.nights_walked.take(season.night)).nonzero()[0]
 
@@ -46,9 +44,7 @@ class BeachWork(Observer):
         """Scale a count up by the crew's coverage and the stock's mean rates, which it takes as constant."""
         model = self.model
         coverage = (
-            model.habitat.beach_shares
-            @ self.beaches_walked
-            * (model.calendar.share_of_nests @ self.nights_walked)
+            model.habitat.beach_shares @ self.beaches_walked * (model.calendar.share_of_nests @ self.nights_walked)
         )
         nests_a_female = model.projection.rates["reproduction.clutch_frequency"] * self.breeding_rate
         return divided(nests, float(coverage) * self._believed_detection * nests_a_female)

@@ -16,9 +16,7 @@ class NestCount(BeachWork):
         passed = self.walk()
         false_nests = passed.repeat(self.rng.poisson(self.settings.false_nests, len(passed)))
         counted = np.concatenate([self.notice(passed), false_nests])
-        by_night = np.bincount(
-            season.night[counted] * beaches + season.beach[counted], minlength=NIGHTS * beaches
-        )
+        by_night = np.bincount(season.night[counted] * beaches + season.beach[counted], minlength=NIGHTS * beaches)
         by_night = by_night.reshape(NIGHTS, beaches)[:, self.beaches_walked]
 
         if self.settings.by == "day":

@@ -65,19 +65,13 @@ class Observer(mesa.Agent):
         """All that it has recorded, shaped like a field file."""
         if not self._records:
             return pd.DataFrame(columns=["year", *self.columns])
-        sizes = [
-            max((len(v) for v in row.values() if isinstance(v, np.ndarray)), default=-1)
-            for row in self._records
-        ]
+        sizes = [max((len(v) for v in row.values() if isinstance(v, np.ndarray)), default=-1) for row in self._records]
         if max(sizes) < 0:
             return pd.DataFrame(self._records)
         names = dict.fromkeys(name for row in self._records for name in row)
         rows = list(zip(self._records, map(abs, sizes), strict=True))
         return pd.DataFrame(
-            {
-                name: np.concatenate([np.broadcast_to(row.get(name, np.nan), n) for row, n in rows])
-                for name in names
-            }
+            {name: np.concatenate([np.broadcast_to(row.get(name, np.nan), n) for row, n in rows]) for name in names}
         )
 
     @property
@@ -88,11 +82,7 @@ class Observer(mesa.Agent):
     @property
     def latest(self) -> dict[str, float]:
         """This year's row of `inferred`; empty if there was no survey."""
-        return (
-            self._inferences[-1]
-            if self._inferences and self._inferences[-1]["year"] == self.model.year
-            else {}
-        )
+        return self._inferences[-1] if self._inferences and self._inferences[-1]["year"] == self.model.year else {}
 
     def step(self) -> None:
         if self.settings.is_on(self.model.year):

@@ -6,9 +6,7 @@ import numpy as np
 class Tags:
     def __init__(self, yearly_loss: float, rng: np.random.Generator) -> None:
         self._yearly_loss, self._rng = yearly_loss, rng
-        self._on_turtle: dict[
-            int, tuple[int, int]
-        ] = {}  # by a turtle's id: her tag, and the year that it falls off
+        self._on_turtle: dict[int, tuple[int, int]] = {}  # by a turtle's id: her tag, and the year that it falls off
         self._applied = 0
 
     def read_or_apply(self, turtles: np.ndarray, year: int) -> tuple[np.ndarray, np.ndarray]:

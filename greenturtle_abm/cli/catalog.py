@@ -25,6 +25,4 @@ def show(name: str) -> None:
 
     if name not in entries():
         raise InputError(f"the catalogue has no entry `{name}`; {suggest(name, entries())}")
-    click.echo(
-        entries()[name].read_bytes(), nl=False
-    )  # as bytes, so that a redirected file is UTF-8 everywhere
+    click.echo(entries()[name].read_bytes(), nl=False)  # as bytes, so that a redirected file is UTF-8 everywhere

@@ -30,9 +30,7 @@ def density_multiplier(stock: Stock, turtles_by_stage: Sequence[float] | np.ndar
     return float((density.crowded * density.b + density.empty * room) / (density.b + room))
 
 
-def breeding_rate(
-    breeding: Breeding, drawn: np.ndarray, *, male: bool, boosted: bool, density: float
-) -> np.ndarray:
+def breeding_rate(breeding: Breeding, drawn: np.ndarray, *, male: bool, boosted: bool, density: float) -> np.ndarray:
     """A year's breeding rate, from the value drawn for it."""
     rate = rate_in_force(breeding, male=male, boosted=boosted)
     floor = rate.location if isinstance(rate, Weibull) else 0

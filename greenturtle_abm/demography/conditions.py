@@ -11,9 +11,7 @@ from .life_table import LifeTable
 from .weather import BREEDING, Weather
 
 
-def rates_of_year(
-    weather: Weather, year: int, turtles_by_stage: Sequence[float] | np.ndarray
-) -> dict[str, Any]:
+def rates_of_year(weather: Weather, year: int, turtles_by_stage: Sequence[float] | np.ndarray) -> dict[str, Any]:
     """A year's vital rates by key, before any impact."""
     stock = weather.stock
     rates: dict[str, Any] = weather.year(year)
@@ -47,11 +45,7 @@ class Conditions:
         self.crowding = 1.0
 
     def survival(self, stage_index: Any, patch_index: Any) -> Any:
-        return (
-            self._survival[stage_index]
-            if self._survival.ndim == 1
-            else self._survival[stage_index, patch_index]
-        )
+        return self._survival[stage_index] if self._survival.ndim == 1 else self._survival[stage_index, patch_index]
 
     def maturation(self, age: Any, patch_index: Any) -> Any:
         return self._maturation[np.minimum(age, len(self._maturation) - 1), patch_index]

@@ -39,9 +39,7 @@ class Habitat:
     def shapes(self) -> dict[str, shapely.Geometry]:
         """Each patch's outline. Longitudes run on past 180 where the map crosses that meridian."""
         shapes = {name: self.shape_of(patch.polygon) for name, patch in self.map.patches.items()}
-        coastal = shapely.union_all(
-            [shapes[name] for name, p in self.map.patches.items() if p.kind != "oceanic"]
-        )
+        coastal = shapely.union_all([shapes[name] for name, p in self.map.patches.items() if p.kind != "oceanic"])
         for name, patch in self.map.patches.items():
             if patch.kind == "oceanic" and not coastal.covers(shapes[name]):
                 shapes[name] = shapes[name].difference(coastal)
@@ -70,9 +68,7 @@ class Habitat:
         )
         options = {}
         if "layout" in inspect.signature(Network).parameters:  # newer Mesa gives cells a position
-            options["layout"] = {
-                name: shape.point_on_surface().coords[0] for name, shape in self.shapes.items()
-            }
+            options["layout"] = {name: shape.point_on_surface().coords[0] for name, shape in self.shapes.items()}
         network = Network(graph, random=self._random, cell_klass=Patch, **options)
         for index, (name, settings) in enumerate(self.map.patches.items()):
             patch = network[name]

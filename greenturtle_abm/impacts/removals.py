@@ -35,9 +35,7 @@ def _compete(population: Population, impacts: Sequence[Impact]) -> None:
 
 
 def _risks(impacts: Sequence[Impact], turtles: Any) -> list[np.ndarray]:
-    return [
-        _answer(impact, "death_probability", turtles) * impact.reach.exposure(turtles) for impact in impacts
-    ]
+    return [_answer(impact, "death_probability", turtles) * impact.reach.exposure(turtles) for impact in impacts]
 
 
 def _chances_in_turn(risks: list[np.ndarray]) -> list[np.ndarray]:
@@ -58,9 +56,7 @@ def _fill_quota(population: Population, impact: Impact) -> None:
     total = int(exposed.sum())
     wanted = checked(population.model, f"{type(impact).__name__}.quota", impact.quota(total), 1, math.inf)
     taken = _draw_without_replacement(exposed, min(round(wanted[0]), total), rng)
-    population.kill(
-        impact.name, np.sort(rng.choice(listed, taken[-1], replace=False)), young.rows, taken[:-1]
-    )
+    population.kill(impact.name, np.sort(rng.choice(listed, taken[-1], replace=False)), young.rows, taken[:-1])
 
 
 def _draw_without_replacement(counts: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
@@ -73,9 +69,7 @@ def _draw_without_replacement(counts: np.ndarray, size: int, rng: np.random.Gene
     return taken
 
 
-def remove_eggs(
-    population: Population, impacts: Sequence[Impact], nesters: Any, eggs: np.ndarray
-) -> np.ndarray:
+def remove_eggs(population: Population, impacts: Sequence[Impact], nesters: Any, eggs: np.ndarray) -> np.ndarray:
     """Each nester's eggs after the harvests, which take whole clutches."""
     harvests = [impact for impact in impacts if impact.does("share_of_clutches")]
     if not harvests:

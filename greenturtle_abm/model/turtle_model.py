@@ -139,13 +139,11 @@ class TurtleModel(ArrayBackedModel):
         """The projection matrix whose stable structure the run starts from."""
         self.life_table = LifeTable(self.stock)
         self._weather = Weather(self.stock, self.run_seed)
-        self._mean_rates = (
-            self.projection.rates if same_start else self.projection.rates | mean_rates(self.stock)
-        )
+        self._mean_rates = self.projection.rates if same_start else self.projection.rates | mean_rates(self.stock)
         self.conditions = Conditions(self.life_table, dict(self._mean_rates), self._mean_rates)
 
         self.population = Population(self, turtle, self.life_table)
-        routes = self.life_table.movement.any(axis=(0, 1))
+        routes = self.life_table.movement.max(axis=(0, 1))
         rookery = self.life_table.patch_names.index(self.stock.map.rookery)
         routes[rookery] = self.life_table.possible_states()[:, MATURE].any(axis=0)
         self.habitat = Habitat(self.stock.map, routes, self.population.turtles_in, self.random)
@@ -171,9 +169,7 @@ class TurtleModel(ArrayBackedModel):
         rates = dict(drawn)
         for impact in impacts:
             impact.change_rates(rates)
-        return Conditions(
-            self.life_table, rates, self._mean_rates if self.stock.reproduction.lifelong else drawn
-        )
+        return Conditions(self.life_table, rates, self._mean_rates if self.stock.reproduction.lifelong else drawn)
 
     def _count(self) -> None:
         """Take the census and close the year's ledger. What a user does between steps goes in the next."""

@@ -18,9 +18,7 @@ def count_by_stage_and_patch(population: Population) -> np.ndarray:
     return (listed + np.bincount(cells, cohorts.counts, len(listed)).astype(np.int64)).reshape(shape)
 
 
-def take_census(
-    population: Population, counts: np.ndarray, last_year: dict[str, Any] | None
-) -> dict[str, Any]:
+def take_census(population: Population, counts: np.ndarray, last_year: dict[str, Any] | None) -> dict[str, Any]:
     turtles, nesters, ledger = population.individuals.everyone, population.nesters, population.ledger
     is_adult_female = turtles.mature & turtles.female
     adult_females = int(np.count_nonzero(is_adult_female))
@@ -38,11 +36,7 @@ def take_census(
         "year": population.model.year,
         "turtles": int(by_patch.sum()),
         "adult_females": adult_females,
-        **(
-            {"adult_males": int(np.count_nonzero(turtles.mature)) - adult_females}
-            if table.stock.sexes == 2
-            else {}
-        ),
+        **({"adult_males": int(np.count_nonzero(turtles.mature)) - adult_females} if table.stock.sexes == 2 else {}),
         "nesters": len(nesters),
         "neophytes": neophytes,
         "nests": int(nesters.clutches.sum()),
@@ -54,9 +48,7 @@ def take_census(
         "mean_age_at_maturity": _mean(adults.age_at_maturity),
         "mean_clutch_frequency": _mean(with_clutch_traits.clutch_frequency),
         "mean_clutch_size": _mean(with_clutch_traits.clutch_size) * table.stock.reproduction.egg_unit,
-        **{
-            f"stage_{name}": n for name, n in zip(table.stage_names, counts.sum(axis=1).tolist(), strict=True)
-        },
+        **{f"stage_{name}": n for name, n in zip(table.stage_names, counts.sum(axis=1).tolist(), strict=True)},
         **{f"patch_{name}": n for name, n in zip(table.patch_names, by_patch.tolist(), strict=True)},
         "births": int(ledger.births.sum()),
         "natural_deaths": ledger.died(NATURAL),

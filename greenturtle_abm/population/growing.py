@@ -60,9 +60,7 @@ def move(population: Population) -> None:
         for passed in table.movement_thresholds:
             destination += chance >= passed.take(state)
         route = movers.patch_index * population.patches + destination
-        population.ledger.moves += np.bincount(route, minlength=population.patches**2).reshape(
-            population.patches, -1
-        )
+        population.ledger.moves += np.bincount(route, minlength=population.patches**2).reshape(population.patches, -1)
         movers.patch_index = destination
         population.update_stages()
 

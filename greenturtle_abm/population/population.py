@@ -100,13 +100,9 @@ class Population:
         if self._adult_stage is not None and turtles.mature.all():
             turtles.stage_index = self._adult_stage
         else:
-            turtles.stage_index = self.life_table.stage_index(
-                turtles.age, turtles.mature, turtles.patch_index
-            )
+            turtles.stage_index = self.life_table.stage_index(turtles.age, turtles.mature, turtles.patch_index)
 
-    def kill(
-        self, cause: str, rows: np.ndarray, cohort_rows: np.ndarray = NOBODY, counts: Any = NOBODY
-    ) -> None:
+    def kill(self, cause: str, rows: np.ndarray, cohort_rows: np.ndarray = NOBODY, counts: Any = NOBODY) -> None:
         """Kill these individuals, whose rows are in rising order, and `counts` from these cohorts."""
         dead, cohorts, ledger = self.individuals.some(rows), self.cohorts.columns, self.ledger
         by_patch = np.bincount(dead.patch_index, minlength=self.patches)
@@ -142,26 +138,18 @@ class Population:
         """Give a row to a turtle that the user's code made."""
         self._refuse_inside_a_rule("making a turtle")
         if type(turtle) is not self.kind:
-            raise InputError(
-                f"this model's turtles are of the class {self.kind.__name__}, so make one of those"
-            )
+            raise InputError(f"this model's turtles are of the class {self.kind.__name__}, so make one of those")
         self.individuals.keep_agents()
-        self.enlist(
-            1, {"patch_index": self.life_table.patch_names.index(self.stock.nursery)} | values, turtle
-        )
+        self.enlist(1, {"patch_index": self.life_table.patch_names.index(self.stock.nursery)} | values, turtle)
         turtle.stage_index = self.life_table.stage_index(turtle.age, turtle.mature, turtle.patch_index)
         self.ledger.births[turtle.patch_index] += 1
 
     def turtles_in(self, patch_index: int) -> list[Any]:
-        return self.individuals.members(
-            (self.individuals.everyone.location_index == patch_index).nonzero()[0]
-        )
+        return self.individuals.members((self.individuals.everyone.location_index == patch_index).nonzero()[0])
 
     def _refuse_inside_a_rule(self, action: str) -> None:
         if self._asking:
-            raise InputError(
-                f"{action} belongs in step(): the rule `{self._asking}` must only return a value"
-            )
+            raise InputError(f"{action} belongs in step(): the rule `{self._asking}` must only return a value")
 
 
 def checked(model: Any, who: str, answers: Any, size: int, greatest: float = 1) -> np.ndarray:

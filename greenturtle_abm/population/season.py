@@ -22,9 +22,7 @@ class Calendar:
     def __init__(self, stock: Stock) -> None:
         season, reproduction = stock.season, stock.reproduction
         mean = mean_of(reproduction.clutch_frequency, GREATEST["reproduction.clutch_frequency"])
-        chances = chances_of(
-            max(mean, 0.01), reproduction.clutch_frequency_variation, reproduction.most_clutches
-        )
+        chances = chances_of(max(mean, 0.01), reproduction.clutch_frequency_variation, reproduction.most_clutches)
         nests_by_clutch = (1 - chances.cumsum()).clip(0)
         nests_by_clutch /= nests_by_clutch.sum()
         delays = np.arange(len(chances)) * season.internesting_days
@@ -37,9 +35,7 @@ class Calendar:
         """By night."""
 
     def night_of(self, month_and_day: str) -> int:
-        return (
-            day_of_year(month_and_day) - day_of_year(self._first_clutch_date) + self.first_clutch
-        ) % NIGHTS
+        return (day_of_year(month_and_day) - day_of_year(self._first_clutch_date) + self.first_clutch) % NIGHTS
 
     def dates(self, calendar_year: int, nights: Any) -> np.ndarray:
         """The season of a year is the one whose first clutches fall in that year."""

@@ -115,9 +115,7 @@ def _ages_at_maturity(
     return found
 
 
-def _nesting_histories(
-    projection: Projection, years_mature: np.ndarray, rng: np.random.Generator
-) -> dict[str, Any]:
+def _nesting_histories(projection: Projection, years_mature: np.ndarray, rng: np.random.Generator) -> dict[str, Any]:
     """Live each female's seasons so far at the mean rate. Nesting does not change survival."""
     breeding = projection.stock.breeding
     ready, rate = readiness(breeding.remigration), projection.rates["breeding.rate"]

@@ -9,18 +9,12 @@ from ..scenario.stock import Stock
 from .dice import die_for
 
 
-def lifelong_traits(
-    stock: Stock, conditions: Conditions, count: int, rng: np.random.Generator
-) -> dict[str, Any]:
-    traits = {
-        "carapace_length": rng.normal(stock.season.carapace_length, stock.season.carapace_length_sd, count)
-    }
+def lifelong_traits(stock: Stock, conditions: Conditions, count: int, rng: np.random.Generator) -> dict[str, Any]:
+    traits = {"carapace_length": rng.normal(stock.season.carapace_length, stock.season.carapace_length_sd, count)}
     return traits | clutch_traits(stock, conditions, count, rng) if stock.reproduction.lifelong else traits
 
 
-def clutch_traits(
-    stock: Stock, conditions: Conditions, count: int, rng: np.random.Generator
-) -> dict[str, Any]:
+def clutch_traits(stock: Stock, conditions: Conditions, count: int, rng: np.random.Generator) -> dict[str, Any]:
     reproduction, usual = stock.reproduction, conditions.usual
     frequency = die_for(
         usual["reproduction.clutch_frequency"],

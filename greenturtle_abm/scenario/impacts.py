@@ -130,23 +130,17 @@ class ChangeSettings(Place, Activity):
         check_names(f"{key}.rates", self.rates, [*stock.vital_rates, REMIGRATION], "vital rate")
         for rate in self.rates:
             if (self.patches or self.polygon) and rate.removeprefix("survival.") not in stock.stages:
-                raise ValueError(
-                    f"`{key}`: `{rate}` is the same in all patches; only a stage's survival is not"
-                )
+                raise ValueError(f"`{key}`: `{rate}` is the same in all patches; only a stage's survival is not")
             self._check_new_value(rate, f"{key}.to")
 
     def _check_new_value(self, rate: str, key: str) -> None:
         if (rate == REMIGRATION) != isinstance(self.to, tuple):
-            raise ValueError(
-                f"`{key}`: expected a list of shares for `{REMIGRATION}`, and a number otherwise"
-            )
+            raise ValueError(f"`{key}`: expected a list of shares for `{REMIGRATION}`, and a number otherwise")
         least, greatest = (-100, 100) if rate == "maturity.shift" else (0, GREATEST.get(rate, 1))
         if isinstance(self.to, tuple):
             check_shares(key, self.to)
         elif self.to is None and rate == "maturity.shift":
-            raise ValueError(
-                f"`{key}` is missing: `{rate}` is a number of years to add, so it takes no factor"
-            )
+            raise ValueError(f"`{key}` is missing: `{rate}` is a number of years to add, so it takes no factor")
         elif self.to is not None and not least <= self.to <= greatest:
             raise ValueError(f"`{key}`: found {self.to:g}; expected {least} to {greatest:g} for `{rate}`")
 

@@ -215,9 +215,7 @@ class Reproduction(Settings):
     def _binomial_is_possible(self) -> Self:
         mean = mean_of(self.clutch_frequency, 1000)
         if self.clutch_frequency_variation == "binomial" and mean > (self.most_clutches or -1):
-            raise ValueError(
-                f"a binomial clutch frequency of {mean:g} needs `most_clutches` of at least that"
-            )
+            raise ValueError(f"a binomial clutch frequency of {mean:g} needs `most_clutches` of at least that")
         return self
 
 

@@ -26,9 +26,7 @@ def _valid(corners: tuple[Position, ...]) -> tuple[Position, ...]:
         raise ValueError("a polygon needs at least three different corners, each [longitude, latitude]")
     shape = as_shape(corners)
     if not shape.is_valid:
-        raise ValueError(
-            f"the polygon is invalid, as its edges cross or touch: {shapely.is_valid_reason(shape)}"
-        )
+        raise ValueError(f"the polygon is invalid, as its edges cross or touch: {shapely.is_valid_reason(shape)}")
     return corners
 
 

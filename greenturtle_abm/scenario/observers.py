@@ -108,9 +108,7 @@ class AerialSettings(Target, SurveySettings):
 
     def check(self, stock: Stock, key: str) -> None:
         self.check_target(stock, key)
-        check_names(
-            f"{key}.error_cv_by_patch", self.error_cv_by_patch, self.surveyed(stock), "surveyed patch"
-        )
+        check_names(f"{key}.error_cv_by_patch", self.error_cv_by_patch, self.surveyed(stock), "surveyed patch")
 
 
 class InWaterSettings(Target, SurveySettings):

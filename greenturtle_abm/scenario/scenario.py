@@ -93,9 +93,7 @@ class Scenario:
         return cls.from_table(table, source=source, beside=path.parent)
 
     @classmethod
-    def from_table(
-        cls, table: Mapping[str, Any], *, source: object = "scenario", beside: Path | None = None
-    ) -> Self:
+    def from_table(cls, table: Mapping[str, Any], *, source: object = "scenario", beside: Path | None = None) -> Self:
         """A scenario from what a scenario file holds. Files that it names are looked for `beside` it."""
         file = validate(ScenarioFile, table, source)
         own = _stock_table(file.stock, source, beside)
@@ -127,9 +125,7 @@ class Scenario:
                 table = with_values(table, {key: value})
             else:
                 key = key.removeprefix("set.")
-                earlier = {
-                    old: kept for old, kept in table["set"].items() if not f"{old}.".startswith(f"{key}.")
-                }
+                earlier = {old: kept for old, kept in table["set"].items() if not f"{old}.".startswith(f"{key}.")}
                 table["set"] = {**earlier, key: _plain(value)}
         return self.from_table(table, source=source)
 

@@ -12,9 +12,7 @@ SHELVES = ("stocks", "scenarios", "experiments", "maps", "fisheries", "plans", "
 
 def entries(*shelves: str) -> dict[str, Path]:
     """The entries on these shelves (by default, on all), by name."""
-    return {
-        path.stem: path for shelf in shelves or SHELVES for path in sorted((CATALOG / shelf).glob("*.toml"))
-    }
+    return {path.stem: path for shelf in shelves or SHELVES for path in sorted((CATALOG / shelf).glob("*.toml"))}
 
 
 def locate(name: str | Path, *shelves: str, beside: Path | None = None) -> Path:
@@ -30,6 +28,4 @@ def locate(name: str | Path, *shelves: str, beside: Path | None = None) -> Path:
     wanted = " or ".join(shelves) if shelves else "entries"
     if elsewhere := entries().get(str(name)):
         raise InputError(f"`{name}` is among the catalogue's {elsewhere.parent.name}, not its {wanted}")
-    raise InputError(
-        f"`{name}` is neither a file nor among the catalogue's {wanted}; {suggest(str(name), known)}"
-    )
+    raise InputError(f"`{name}` is neither a file nor among the catalogue's {wanted}; {suggest(str(name), known)}")

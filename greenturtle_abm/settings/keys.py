@@ -29,11 +29,7 @@ def with_values(settings: Mapping[str, Any], values: Mapping[str, Any]) -> dict[
         *route, last = (part.strip('"') for part in key.split("."))
         holder: Any = changed
         for depth, part in enumerate(route):
-            holder = (
-                holder[_position(holder, part, key)]
-                if isinstance(holder, list)
-                else holder.setdefault(part, {})
-            )
+            holder = holder[_position(holder, part, key)] if isinstance(holder, list) else holder.setdefault(part, {})
             if not isinstance(holder, dict | list):
                 whole = ".".join(route[: depth + 1])
                 raise InputError(f"unknown key `{key}`; `{whole}` is a single value, so set that")

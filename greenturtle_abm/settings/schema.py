@@ -109,9 +109,7 @@ def _expectation(error: Any) -> str:
     if error["type"] in ("dict_type", "model_type", "model_attributes_type"):
         return "expected a table"
     message = str(error["msg"]).replace("Input should be", "expected")
-    message = message.replace("less than or equal to", "at most").replace(
-        "greater than or equal to", "at least"
-    )
+    message = message.replace("less than or equal to", "at most").replace("greater than or equal to", "at least")
     return message[0].lower() + message[1:]
 
 

@@ -52,3 +52,18 @@ def greenturtle(tmp_path):
         return subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=1200)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def simulate():
+    """Run a scenario, changed by the keys of `--set`, and give the finished model."""
+    from greenturtle_abm import Scenario, TurtleModel
+
+    def run(years, values=None, *, scenario="hawaii", seed=1, **options):
+        model = TurtleModel(Scenario.load(scenario).with_values(values or {}), rng=seed, **options)
+        for _ in range(years):
+            model.step()
+        model.years = model.datacollector.get_model_vars_dataframe()
+        return model
+
+    return run

@@ -15,11 +15,7 @@ class BeachWork(Observer):
         super().__init__(model, settings)
         self.beach_names = np.array(model.habitat.beach_names, dtype=object)
         self.beaches_walked = np.isin(self.beach_names, settings.beaches or self.beach_names)
-        self.planned_nights = np.zeros(NIGHTS, dtype=bool)
-        first = (NIGHTS - settings.nights) // 2
-        if settings.first_night:
-            first = model.calendar.night_of(settings.first_night)
-        self.planned_nights[first : first + settings.nights : settings.every_nights] = True
+        self.planned_nights = model.calendar.schedule(settings)
         self.nights_walked = self.planned_nights
         self._believed_detection = mean_of(settings.detection)
 

@@ -32,6 +32,8 @@ class Individuals:
         self.changes = 0
         """Counts additions and removals, so that a part of the rows can be remembered until the next."""
         self._size, self._next_id = 0, FIRST_ID
+        # A list, because Python's collector cannot see through an array of objects, and would never free the model.
+        self._agents: list[Any] = []
         self._has_agents = False
 
     def __len__(self) -> int:
@@ -48,6 +50,8 @@ class Individuals:
         self._next_id += count
         for name, column in self._declared.items():
             self.columns[name][first:] = values.get(name, column.default)
+        if self._has_agents:
+            self._agents += [None] * count
         if agent is not None:
             self._bind(agent, first)
         elif self._has_agents:
@@ -64,23 +68,22 @@ class Individuals:
         for values in self.columns.values():
             values[gaps] = values[moved]
         if self._has_agents:
-            for row in gaps.tolist():
-                self.columns["agent"][row]._row = row
-            self.columns["agent"][size:] = None
+            for gap, row in zip(gaps.tolist(), moved.tolist(), strict=True):
+                self._bind(self._agents[row], gap)
+            del self._agents[size:]
         self._resize(size)
         for turtle in dead:
             mesa.Agent.remove(turtle)
 
     def members(self, rows: slice | np.ndarray) -> list[Any]:
         self.keep_agents()
-        return self.columns["agent"][rows].tolist()
+        return self._agents[rows] if isinstance(rows, slice) else [self._agents[row] for row in rows.tolist()]
 
     def keep_agents(self) -> None:
         """Make an agent for every row, now and from now on: a Mesa user may hold on to `model.agents`."""
         if not self._has_agents:
             self._has_agents = True
-            self._storage["agent"] = np.empty(len(self._storage["age"]), dtype=object)
-            self._resize(self._size)
+            self._agents = [None] * self._size
             self._make_agents(self.columns["unique_id"].argsort())
 
     def _make_agents(self, rows: np.ndarray) -> None:
@@ -92,13 +95,13 @@ class Individuals:
 
     def _bind(self, turtle: Any, row: int) -> Any:
         turtle.model, turtle._columns, turtle._row = self.model, self.columns, row
-        self.columns["agent"][row] = turtle
+        self._agents[row] = turtle
         return turtle
 
     def _detach(self, rows: np.ndarray) -> list[Any]:
         """The dead keep their last values in arrays of their own, since their rows go to others."""
         last_values = _Arrays({name: self.columns[name][rows] for name in self._declared})
-        dead = self.columns["agent"][rows].tolist()
+        dead = self.members(rows)
         for row, turtle in enumerate(dead):
             turtle._columns, turtle._row, turtle.alive = last_values, row, False
         return dead

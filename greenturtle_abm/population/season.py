@@ -9,6 +9,7 @@ from scipy import special
 from ..demography.breeding import chances_of
 from ..scenario.distributions import mean_of
 from ..scenario.life_history import day_of_year
+from ..scenario.observers import BeachWorkSettings
 from ..scenario.stock import GREATEST, Stock
 from ..streams import stream
 from .dice import die_for
@@ -36,6 +37,13 @@ class Calendar:
 
     def night_of(self, month_and_day: str) -> int:
         return (day_of_year(month_and_day) - day_of_year(self._first_clutch_date) + self.first_clutch) % NIGHTS
+
+    def schedule(self, crew: BeachWorkSettings) -> np.ndarray:
+        """For each night, whether a crew plans to work."""
+        first = self.night_of(crew.first_night) if crew.first_night else (NIGHTS - crew.nights) // 2
+        planned = np.zeros(NIGHTS, dtype=bool)
+        planned[first : first + crew.nights : crew.every_nights] = True
+        return planned
 
     def dates(self, calendar_year: int, nights: Any) -> np.ndarray:
         """The season of a year is the one whose first clutches fall in that year."""

@@ -99,7 +99,7 @@ class Scenario:
         own = _stock_table(file.stock, source, beside)
         validate(Stock, own, file.stock if isinstance(file.stock, str) else source)
         changes = flatten(file.set)
-        stock = validate(Stock, with_values(own, changes), source)
+        stock = validate(Stock, with_values(own, changes, source), source)
         _check_activities(file, stock, source)
         return cls(
             title=file.title or stock.title,
@@ -122,7 +122,7 @@ class Scenario:
         for key, value in flatten(values).items():
             section = key.split(".")[0]
             if section in ScenarioFile.model_fields and section != "set":
-                table = with_values(table, {key: value})
+                table = with_values(table, {key: value}, source)
             else:
                 key = key.removeprefix("set.")
                 earlier = {old: kept for old, kept in table["set"].items() if not f"{old}.".startswith(f"{key}.")}

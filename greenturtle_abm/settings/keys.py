@@ -22,19 +22,24 @@ def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def with_values(settings: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+def with_values(settings: Mapping[str, Any], values: Mapping[str, Any], source: object = None) -> dict[str, Any]:
     """A copy of the settings with these values put in. An item of a list goes by its `name` or position."""
     changed = copy.deepcopy(dict(settings))
     for key, value in flatten(values).items():
-        *route, last = (part.strip('"') for part in key.split("."))
-        holder: Any = changed
-        for depth, part in enumerate(route):
-            holder = holder[_position(holder, part, key)] if isinstance(holder, list) else holder.setdefault(part, {})
-            if not isinstance(holder, dict | list):
-                whole = ".".join(route[: depth + 1])
-                raise InputError(f"unknown key `{key}`; `{whole}` is a single value, so set that")
-        holder[_position(holder, last, key) if isinstance(holder, list) else last] = copy.deepcopy(value)
+        try:
+            _put(changed, key, copy.deepcopy(value))
+        except InputError as error:
+            raise InputError(f"{source}: {error}" if source else str(error)) from None
     return changed
+
+
+def _put(holder: Any, key: str, value: Any) -> None:
+    *route, last = (part.strip('"') for part in key.split("."))
+    for depth, part in enumerate(route, start=1):
+        holder = holder[_position(holder, part, key)] if isinstance(holder, list) else holder.setdefault(part, {})
+        if not isinstance(holder, dict | list):
+            raise InputError(f"unknown key `{key}`; `{'.'.join(route[:depth])}` is a single value, so set that")
+    holder[_position(holder, last, key) if isinstance(holder, list) else last] = value
 
 
 def _position(items: list[Any], part: str, key: str) -> int:

@@ -66,8 +66,14 @@ def _in_order(span: tuple[int, int]) -> tuple[int, int]:
     return span
 
 
+def _not_true_or_false(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"found {str(value).lower()}; expected a number")
+    return value
+
+
 _Whole = Annotated[int, Field(ge=0, le=10**9)]
-Share = Annotated[float, Field(ge=0, le=1)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_true_or_false)]
 Span = Annotated[tuple[_Whole, _Whole], BeforeValidator(_as_pair), AfterValidator(_in_order)]
 """A range that includes both ends."""
 

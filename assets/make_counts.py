@@ -54,9 +54,7 @@ def main(folder: Path) -> None:
         seen = rng.poisson(model.census["removed_gillnets"] / MORTALITY * OBSERVER_COVERAGE)
         lengths = rng.choice(model.turtles.carapace_length[model.turtles.mature], seen)
         records += [(FIRST_YEAR + model.year, round(float(length), 1), MORTALITY) for length in lengths]
-    write_table(
-        folder / "observer-records.csv", pd.DataFrame(records, columns=["year", "length", "mortality"])
-    )
+    write_table(folder / "observer-records.csv", pd.DataFrame(records, columns=["year", "length", "mortality"]))
 
     yearly, monthly, nightly = (model.observers[name].table for name in ("yearly", "monthly", "nightly"))
     write_table(folder / "yearly-nests.csv", by_beach(yearly, ["year"]))

@@ -29,8 +29,7 @@ def seasonal_file(years: int, beaches: int, step: str) -> Upload:
     mean = np.exp(3 + good_years - 2 * np.cos(2 * np.pi * dates.dayofyear.to_numpy() / 365))
     times = {"date": dates} if step == "D" else {"year": dates.year, "month": dates.month}
     table = pd.concat(
-        pd.DataFrame({"beach": f"Beach {beach}", **times, "nests": rng.poisson(mean)})
-        for beach in range(beaches)
+        pd.DataFrame({"beach": f"Beach {beach}", **times, "nests": rng.poisson(mean)}) for beach in range(beaches)
     )
     return Upload("counts.csv", table[rng.random(len(table)) > 0.2].to_csv(index=False).encode())
 
@@ -49,9 +48,7 @@ def whole_assessment() -> float:
 
 
 def measure(baseline: float) -> list[Result]:
-    assessment = (
-        "The leatherback assessment" if LEATHERBACKS.exists() else "An assessment like the leatherbacks'"
-    )
+    assessment = "The leatherback assessment" if LEATHERBACKS.exists() else "An assessment like the leatherbacks'"
     sample_size, counts = whole_assessment(), yearly_counts(30)
     times = {
         f"{assessment}: filling, trend, 10,000 projections with take": (best_of(3, whole_assessment), 10),
@@ -65,8 +62,7 @@ def measure(baseline: float) -> list[Result]:
         ),
     }
     results = [
-        Result(case, seconds / baseline, "baseline years", at_most=most)
-        for case, (seconds, most) in times.items()
+        Result(case, seconds / baseline, "baseline years", at_most=most) for case, (seconds, most) in times.items()
     ]
     results.insert(1, Result("Its least effective sample size", sample_size, "draws", at_least=1000))
     sizes = {
@@ -76,7 +72,5 @@ def measure(baseline: float) -> list[Result]:
     }
     for case, files in sizes.items():
         small, large = (best_of(2, partial(estimate_trend, file)) for file in files)
-        results.append(
-            Result(f"A trend from ten times the rows: {case}", large / small, "times as long", at_most=11)
-        )
+        results.append(Result(f"A trend from ten times the rows: {case}", large / small, "times as long", at_most=11))
     return results

@@ -55,33 +55,23 @@ def _leatherbacks(trend: Trend) -> list[Figure]:
 
 
 def _projections(trend: Trend) -> list[Figure]:
-    group = (
-        "The same leatherbacks, projected: the chance of being below half of 2017's nesters, in each form."
-    )
+    group = "The same leatherbacks, projected: the chance of being below half of 2017's nesters, in each form."
     rows, results = [], {}
     for form in "martin-yearly", "martin-fixed", "default":
         results[form] = project_viability(trend, take="longline-leatherback", projection=form)
         risks = results[form].tables["risks"].query("threshold == 0.5 and scenario == 'without take'")
-        for years, ours, published in zip(
-            (5, 10, 25, 50), risks["in_that_year"], (0.03, 0.4, 0.97, 1), strict=False
-        ):
+        for years, ours, published in zip((5, 10, 25, 50), risks["in_that_year"], (0.03, 0.4, 0.97, 1), strict=False):
             check = (published, 0.06, f"{MARTIN}, table 9") if form == "martin-yearly" else (None, None, "")
             rows.append(Figure(f"`{form}`, in year {years}", ours, *check, group))
     ever = results["default"].estimates["risk_below_50_by_year_100"].estimate
-    rows.append(
-        Figure("`default`, at any time in 100 years", ever, 0.85, 0.05, "an independent calculation", group)
-    )
+    rows.append(Figure("`default`, at any time in 100 years", ever, 0.85, 0.05, "an independent calculation", group))
 
     group = (
         "The effect of future take on those leatherbacks, in the source's form (`martin-yearly`). We"
         " follow its equations, assume the spread of lengths and fates, and find a larger effect than it"
         " does."
     )
-    times = (
-        results["martin-yearly"]
-        .tables["times"]
-        .pivot(index="threshold", columns="scenario", values="mean_years")
-    )
+    times = results["martin-yearly"].tables["times"].pivot(index="threshold", columns="scenario", values="mean_years")
     for share, published in (0.5, 0), (0.25, 0.1), (0.125, 0.2):
         sooner = times.loc[share, "without take"] - times.loc[share, "with take"]
         name = f"Mean years by which take hastens the fall below {100 * share:g}%"
@@ -130,13 +120,10 @@ def _other_series() -> list[Figure]:
         "each": {"growth_rate": 0.05270, "process_variance": 0.00604},
     }
     for (variance, published), likelihood in zip(seals.items(), (3.5933, 16.662), strict=True):
-        fit = estimate_trend(
-            FIELD_DATA / "harbor-seals-log-counts.csv", method="ml", observation_variance=variance
-        )
+        fit = estimate_trend(FIELD_DATA / "harbor-seals-log-counts.csv", method="ml", observation_variance=variance)
         title = f"Harbor seals, {'one R' if variance == 'shared' else 'an R for each site'}"
         values = [
-            (name.replace("_", " "), fit.estimates[name].estimate, value, 3e-4)
-            for name, value in published.items()
+            (name.replace("_", " "), fit.estimates[name].estimate, value, 3e-4) for name, value in published.items()
         ]
         for name, *numbers in [*values, ("log-likelihood", fit.log_likelihood, likelihood, 0.01)]:
             rows.append(Figure(f"{title}: {name}", *numbers, "MARSS user guide", group))

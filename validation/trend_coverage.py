@@ -72,12 +72,8 @@ def _on_the_agent_model() -> Iterator[Figure]:
             " on East Island. The truth is the mean yearly change in log adult females over the years"
             " counted."
         )
-        rows = list(
-            run_experiment(experiment, replicates=RUNS, seed=0, workers=1).tables["trend"].itertuples()
-        )
+        rows = list(run_experiment(experiment, replicates=RUNS, seed=0, workers=1).tables["trend"].itertuples())
         for row in rows:
             yield Figure(f"{row.method}, {row.window} years", row.trend_covered, group=group)
         for row in rows:
-            yield Figure(
-                f"{row.method}, {row.window} years: width of the interval", row.trend_width, group=group
-            )
+            yield Figure(f"{row.method}, {row.window} years: width of the interval", row.trend_width, group=group)

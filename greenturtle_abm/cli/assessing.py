@@ -93,14 +93,10 @@ def _write(
     tables = {out / f"{name}.csv": table for name, table in named.items()}
     for path in filter(Path.exists, [*tables, out / REPORT]):
         if path.samefile(file):
-            raise InputError(
-                f"{path} is the file being read, and a result has its name; choose another --out"
-            )
+            raise InputError(f"{path} is the file being read, and a result has its name; choose another --out")
         if not (overwrite or (out / RECORD).exists()):
             raise InputError(f"{path} exists already; choose another --out, or pass --overwrite")
-    claim(
-        out, command, json.loads(json.dumps({**identity(file), **settings}, default=str)), overwrite=overwrite
-    )
+    claim(out, command, json.loads(json.dumps({**identity(file), **settings}, default=str)), overwrite=overwrite)
     for path, table in tables.items():
         write_table(path, table)
     write_text(out / REPORT, page)

@@ -70,13 +70,16 @@ _OPTIONS = (
         type=click.Choice(["each", "shared"]),
         help="One R for each beach (the default for bayes), or one for all (the default for ml).",
     ),
+    click.option("--sum-beaches", is_flag=True, help="Fit the beaches' sum; best where they all swing together."),
     click.option(
         "--season-start",
         callback=_month,
         metavar="MONTH",
         help="The first month of a season. By default it is chosen from the counts.",
     ),
-    _per_beach_option("--peaks", "1|2", "Peaks in a season of monthly counts; by default, chosen from them."),
+    _per_beach_option(
+        "--peaks", "1|2", "Peaks in a season, for the model of months; by default, chosen from the counts."
+    ),
     click.option(
         "--fill",
         type=click.Choice(["season", "gaps", "none"]),

@@ -54,9 +54,7 @@ def _interpret(table: Table) -> Takes:
             raise table.error(column, missing, "a value for at least one turtle")
         if missing.any():
             turtles = counted(int(missing.sum()), "turtle")
-            table.warnings.append(
-                f"Gave the mean to {turtles} with no `{column.title}` ({table.place(missing)})."
-            )
+            table.warnings.append(f"Gave the mean to {turtles} with no `{column.title}` ({table.place(missing)}).")
     note = (
         f"Read {table.name}: {counted(len(table), 'turtle')} caught from {years.min()} to {years.max()},"
         f" with lengths in `{length.title}` and the chance of dying in `{fate.title}`."
@@ -86,11 +84,7 @@ def _chances(table: Table, column: Column) -> np.ndarray:
     percent = "percent" in column.words or any("%" in text(cell) for cell in (column.name, *column.cells))
     chances = chances / (100 if percent else 1)
     if (impossible := (chances < 0) | (chances > 1)).any():
-        raise table.error(
-            column, impossible, "a chance from 0 to 1, or percentages with % in the column's name"
-        )
+        raise table.error(column, impossible, "a chance from 0 to 1, or percentages with % in the column's name")
     if not ((chances > 0) & (chances < 1)).any():
-        table.warnings.append(
-            f"`{column.title}` says only dead or alive, so no released turtle is taken to die."
-        )
+        table.warnings.append(f"`{column.title}` says only dead or alive, so no released turtle is taken to die.")
     return chances

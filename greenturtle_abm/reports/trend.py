@@ -63,9 +63,7 @@ def add_trend(report: Report, trend: Trend) -> None:
         " A long run on one side of zero means that one steady trend does not describe the counts.",
     )
     if "convergence" in trend.tables:
-        report.figure(
-            _chains_figure(trend), f"Four of the {CHAINS} chains. They should overlap, with no drift."
-        )
+        report.figure(_chains_figure(trend), f"Four of the {CHAINS} chains. They should overlap, with no drift.")
         table = trend.tables["convergence"].replace("_", " ", regex=True)
         report.table(
             table.assign(r_hat=table["r_hat"].map("{:.3f}".format)).rename(columns={"r_hat": "R-hat"}),
@@ -80,9 +78,7 @@ def add_counts(report: Report, trend: Trend, reading: Sequence[str]) -> None:
     report.heading("The counts").bullets(reading)
     seasons = trend.tables["seasons"]
     largest = seasons.groupby("beach", sort=False)["count"].sum().nlargest(MOST_PANELS).index
-    which = (
-        f" These are the {MOST_PANELS} largest beaches." if seasons["beach"].nunique() > MOST_PANELS else ""
-    )
+    which = f" These are the {MOST_PANELS} largest beaches." if seasons["beach"].nunique() > MOST_PANELS else ""
     if "filled" in trend.tables:
         report.figure(
             _filling_figure(trend.tables["filled"], largest),
@@ -126,7 +122,7 @@ def _add_table(report: Report, table: pd.DataFrame, caption: str) -> None:
 
 
 def _name(beach: str) -> str:
-    return "Counts" if beach == "all" else plain(beach if len(beach) <= 40 else f"{beach[:39]}…")
+    return "Counts" if beach == "all" else plain(beach if len(beach) <= 35 else f"{beach[:34]}…")
 
 
 def _scaled_counts(trend: Trend) -> np.ndarray:
@@ -139,9 +135,7 @@ def _plot_beaches(panel: Any, trend: Trend, values: np.ndarray) -> None:
     assert trend.series is not None and trend.fit is not None
     order, years = np.argsort(-trend.fit.shares(), kind="stable"), trend.series.years
     for beach, colour, marker in zip(order[:MOST_PANELS], COLOURS, "os^Dv<", strict=False):
-        panel.plot(
-            years, values[:, beach], marker, ms=4.5, color=colour, label=_name(trend.series.beaches[beach])
-        )
+        panel.plot(years, values[:, beach], marker, ms=4.5, color=colour, label=_name(trend.series.beaches[beach]))
     if len(rest := order[MOST_PANELS:]):
         points = np.repeat(years, len(rest)), values[:, rest].ravel()
         panel.plot(*points, ".", ms=4, color=GREY, zorder=1, label="Other beaches")
@@ -151,9 +145,7 @@ def _plot_beaches(panel: Any, trend: Trend, values: np.ndarray) -> None:
 def _fit_figure(trend: Trend) -> Figure:
     figure, (panel,) = panels(height=3.8)
     nesters, points = trend.tables["nesters"], _scaled_counts(trend)
-    panel.fill_between(
-        nesters["year"], nesters["lower"], nesters["upper"], color=GREY, alpha=0.25, linewidth=0
-    )
+    panel.fill_between(nesters["year"], nesters["lower"], nesters["upper"], color=GREY, alpha=0.25, linewidth=0)
     panel.plot(nesters["year"], nesters["estimate"], color=INK, label="Fit")
     _plot_beaches(panel, trend, points)
     low = max(min(np.nanmin(points), nesters["lower"].min()), np.nanmin(points) / 10)
@@ -161,7 +153,8 @@ def _fit_figure(trend: Trend) -> Figure:
     unit = "Nesters" if trend.analysis.clutch_frequency or trend.counts.unit == "nesters" else "Count"
     panel.set(yscale="log", ylim=(low / 1.15, high * 1.15), xlabel="Season", ylabel=f"{unit} (log scale)")
     log_axis(panel)
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    longest = max(map(len, panel.get_legend_handles_labels()[1]))
+    figure.legend(loc="outside upper center", ncols=min(80 // (longest + 4), 4) or 1, frameon=False)
     return figure
 
 

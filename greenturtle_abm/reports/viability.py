@@ -68,9 +68,7 @@ def _projection_figure(viability: Viability) -> Figure:
     panel.plot(past["year"], past["estimate"], color=INK, label="Fit")
     for scenario, rows in futures.groupby("scenario", sort=False):
         style = STYLES[str(scenario)]
-        panel.fill_between(
-            rows["year"], rows["lower"], rows["upper"], color=style["color"], alpha=0.12, linewidth=0
-        )
+        panel.fill_between(rows["year"], rows["lower"], rows["upper"], color=style["color"], alpha=0.12, linewidth=0)
         name = str(scenario).capitalize() if viability.fishery else "Projection"
         panel.plot(rows["year"], rows["median"], label=name, **style)
     today = futures["median"].iloc[0]
@@ -95,5 +93,5 @@ def _risk_figure(viability: Viability) -> Figure:
         panel.set_title(f"Below {100 * share:g}%", loc="left", fontsize=10)
     axes[0].yaxis.set_major_formatter(PercentFormatter(1))
     if viability.fishery:
-        axes[-1].legend(frameon=False)
+        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     return figure

@@ -31,9 +31,7 @@ def test_json_has_the_promised_names(cli, counts):
 
 def test_the_summary_says_how_it_read_and_what_it_found(greenturtle, counts):
     run = greenturtle("trend", counts)
-    assert all(
-        words in run.stdout for words in ["nests", "R-hat", "no clear trend", "--remigration-interval"]
-    )
+    assert all(words in run.stdout for words in ["nests", "R-hat", "no clear trend", "--remigration-interval"])
 
 
 def test_users_text_stays_text(cli, tmp_path):
@@ -41,10 +39,7 @@ def test_users_text_stays_text(cli, tmp_path):
     rows = [(name, 2001 + i, count + len(name)) for name in names for i, count in enumerate(COUNTS)]
     pd.DataFrame(rows, columns=["beach", "year", "nests"]).to_csv(tmp_path / "odd.csv", index=False)
     assert (
-        cli(
-            "viability", "odd.csv", "--method", "ml", "--take", "longline-leatherback", "--out", "out"
-        ).returncode
-        == 0
+        cli("viability", "odd.csv", "--method", "ml", "--take", "longline-leatherback", "--out", "out").returncode == 0
     )
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "<script>" not in page and "&lt;script&gt;" in page
@@ -84,9 +79,7 @@ def test_east_island_grew_at_the_published_rate(cli, field_data):
 def test_ascensions_absent_years_are_gaps(cli, field_data):
     table = pd.read_csv(field_data / "ascension-nesters.csv")
     rate = answer(cli, "trend", field_data / "ascension-nesters.csv", "--method", "regression")["estimates"]
-    assert rate["growth_rate"]["estimate"] == pytest.approx(
-        np.polyfit(table["year"], np.log(table["count"]), 1)[0]
-    )
+    assert rate["growth_rate"]["estimate"] == pytest.approx(np.polyfit(table["year"], np.log(table["count"]), 1)[0])
 
 
 def test_one_real_season_gives_its_total(cli, field_data):
@@ -108,7 +101,5 @@ def test_every_west_pacific_site_is_fitted_or_named(cli, field_data):
 
 
 def test_the_leatherbacks_seasons_and_peaks_are_those_of_martin_et_al(cli, field_data):
-    reading = " ".join(
-        answer(cli, "trend", field_data / "leatherback-monthly-nests.csv", "--method", "ml")["reading"]
-    )
+    reading = " ".join(answer(cli, "trend", field_data / "leatherback-monthly-nests.csv", "--method", "ml")["reading"])
     assert "from April to March" in reading and "1 at jamursba_medi, 2 at wermon" in reading

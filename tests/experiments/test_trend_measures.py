@@ -12,9 +12,7 @@ def run_with(true_rate, seen_rate, years=30):
     year = np.arange(years + 1)
     seen = 1000 * np.exp(seen_rate * year + 0.02 * (-1) ** year)
     inferred = pd.DataFrame({"year": year, "count": seen, "adult_females": seen}).iloc[1:]
-    observer = Observed(
-        name="crew", kind="sample", settings=None, agent=type("Crew", (), {"inferred": inferred})
-    )
+    observer = Observed(name="crew", kind="sample", settings=None, agent=type("Crew", (), {"inferred": inferred}))
     truth = pd.DataFrame({"adult_females": 1000 * np.exp(true_rate * year)})
     return Run(scenario=None, seed=0, truth=truth, observers={"crew": observer}, phases={"all": (1, 30)})
 

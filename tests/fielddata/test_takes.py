@@ -19,9 +19,7 @@ def read(text):
 )
 def test_ordinary_records_read_alike(text):
     table = read(text).table
-    assert table[["year", "length", "mortality"]].to_numpy().ravel() == pytest.approx(
-        [2005, 137.2, 0.3, 2006, 90, 0.1]
-    )
+    assert table[["year", "length", "mortality"]].to_numpy().ravel() == pytest.approx([2005, 137.2, 0.3, 2006, 90, 0.1])
 
 
 def test_an_unmeasured_turtle_still_counts():

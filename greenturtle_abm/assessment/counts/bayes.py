@@ -42,9 +42,7 @@ def fit_bayes(logs: np.ndarray, groups: np.ndarray, rng: np.random.Generator, dr
 def growth_rate_posterior(logs: np.ndarray) -> Mixture:
     """The same posterior for a single beach, by integration, which is a hundred times as fast."""
     grid = variance_grid(_with_priors(logs), _log_prior)
-    return Mixture(
-        grid.weights, grid.solution.mean[:, GROWTH_RATE], grid.solution.standard_error(GROWTH_RATE)
-    )
+    return Mixture(grid.weights, grid.solution.mean[:, GROWTH_RATE], grid.solution.standard_error(GROWTH_RATE))
 
 
 def _with_priors(logs: np.ndarray) -> Walk:

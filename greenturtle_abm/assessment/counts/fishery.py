@@ -49,9 +49,7 @@ class Species(Settings):
         if (self.age_at_zero_length is None) == (self.hatchling_length is None):
             raise ValueError("expected one of `age_at_zero_length` and `hatchling_length`")
         if (self.hatchling_length or 0) >= self.adult_length:
-            raise ValueError(
-                f"found a `hatchling_length` of {self.hatchling_length:g}; expected less than an adult's"
-            )
+            raise ValueError(f"found a `hatchling_length` of {self.hatchling_length:g}; expected less than an adult's")
         if self.remigration_sd is not None and self.remigration_dispersion is not None:
             raise ValueError("found both `remigration_sd` and `remigration_dispersion`; expected one at most")
         return self
@@ -64,9 +62,7 @@ class Species(Settings):
         """The von Bertalanffy curve, inverted. It flattens out, so all adults get one age."""
         to_grow = self.asymptotic_length - (self.hatchling_length or 0)
         remaining = self.asymptotic_length - np.minimum(lengths, self.adult_length)
-        return (np.log(to_grow / remaining) / self.growth_coefficient + (self.age_at_zero_length or 0)).clip(
-            0
-        )
+        return (np.log(to_grow / remaining) / self.growth_coefficient + (self.age_at_zero_length or 0)).clip(0)
 
     def years_to_maturity(self, lengths: np.ndarray) -> np.ndarray:
         mature = self.age_at_maturity or self.age(self.adult_length)
@@ -129,9 +125,7 @@ class Fishery(Settings):
         if self.records is None and not self.catch and self.turtles_per_year is None:
             raise ValueError("the catch is missing; expected `turtles_per_year`, `[[catch]]` or `records`")
         if self.records is None and self.caught is None:
-            raise ValueError(
-                "the lengths and fates of the catch are missing; expected `[caught]` or `records`"
-            )
+            raise ValueError("the lengths and fates of the catch are missing; expected `[caught]` or `records`")
         return self
 
 

@@ -36,9 +36,7 @@ class Profile:
         self.solution = Solution(model, np.exp(log_ratios), observation)
         self.misfit = self.solution.misfit.clip(1e-24)
         self.scale = self.misfit / counts
-        self.log_likelihood = -0.5 * (
-            counts * (np.log(2 * np.pi * self.scale) + 1) + self.solution.log_determinant
-        )
+        self.log_likelihood = -0.5 * (counts * (np.log(2 * np.pi * self.scale) + 1) + self.solution.log_determinant)
 
     def weights(self) -> np.ndarray:
         """The restricted likelihood of each ratio, times a Beta(3/4, 1/4) weight on Q / (Q + R).

@@ -38,9 +38,7 @@ def growth_rates(counts: np.ndarray, *, method: str = "regression") -> GrowthRat
     logs = log_counts(counts[usable], axis=1)
     results = np.full((len(counts), 4), np.nan)
     if usable.any():
-        results[usable] = (
-            _regressions(logs) if method == "regression" else [_state_space(row, method) for row in logs]
-        )
+        results[usable] = _regressions(logs) if method == "regression" else [_state_space(row, method) for row in logs]
     return GrowthRates(*results.T)
 
 
@@ -58,9 +56,7 @@ def _regressions(logs: np.ndarray) -> np.ndarray:
     errors = np.sqrt(((logs - slopes[:, None] * years) ** 2).sum(axis=1) / (sizes - 2) / spread)
     distinct, which = np.unique(sizes, return_inverse=True)
     margins = errors * stdtrit(distinct - 2, LIMITS[1])[which]
-    return np.column_stack(
-        [slopes, slopes - margins, slopes + margins, stdtr(sizes - 2, -slopes / errors.clip(1e-14))]
-    )
+    return np.column_stack([slopes, slopes - margins, slopes + margins, stdtr(sizes - 2, -slopes / errors.clip(1e-14))])
 
 
 def _state_space(logs: np.ndarray, method: str) -> tuple[float, ...]:

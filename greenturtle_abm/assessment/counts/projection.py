@@ -44,9 +44,7 @@ def yearly_summary(nesters: np.ndarray) -> pd.DataFrame:
     lower, median, upper = np.quantile(nesters, [LIMITS[0], 0.5, LIMITS[1]], axis=1)
     summary = {"years_ahead": np.arange(YEARS + 1), "median": median, "lower": lower, "upper": upper}
     for share in THRESHOLDS:
-        summary[f"fallen_below_{label(share)}"] = np.logical_or.accumulate(_below(nesters, share)).mean(
-            axis=1
-        )
+        summary[f"fallen_below_{label(share)}"] = np.logical_or.accumulate(_below(nesters, share)).mean(axis=1)
     return pd.DataFrame(summary)
 
 
@@ -55,9 +53,7 @@ def risks(nesters: np.ndarray) -> pd.DataFrame:
     rows = []
     for share in THRESHOLDS:
         below = _below(nesters, share)
-        rows += [
-            (share, years, below[: years + 1].any(axis=0).mean(), below[years].mean()) for years in HORIZONS
-        ]
+        rows += [(share, years, below[: years + 1].any(axis=0).mean(), below[years].mean()) for years in HORIZONS]
     return pd.DataFrame(rows, columns=["threshold", "years_ahead", "by_then", "in_that_year"])
 
 

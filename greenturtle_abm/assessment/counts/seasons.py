@@ -10,9 +10,7 @@ import pandas as pd
 from ...errors import InputError, suggest
 from ...fielddata import Counts
 from ...streams import stream
-from .filling import Filling
-from .monthly import fill_months
-from .nightly import fill_nights
+from .beach import Beach, total_beach
 from .timing import choose_season_start
 from .wording import by_beach, listed
 
@@ -20,14 +18,11 @@ from .wording import by_beach, listed
 PerBeach = int | Mapping[str, int] | None
 
 FILLS = ("season", "gaps", "none")
-FEWEST_TO_FILL = 5  # months in all, or nights in one season
-LEAST_COVERAGE = 0.15  # of the beach's best-covered season; a season with less is a gap
 MOST_SEASONS = 2000
 MOST_CELLS = {
     "month": 60_000,
     "night": 6_000_000,
 }  # beaches × seasons × months or nights, which take a minute
-LONGEST_MONTHS = np.array([31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,13 +63,11 @@ def total_by_season(
     if counts.resolution == "night":
         counted = counted.assign(month=counted["date"].dt.month, day=counted["date"].dt.day)
     chosen = start or choose_season_start(counted)
-    counted = _within(
-        counted.assign(year=counted["year"] - (counted["month"] < chosen)), first, last, counts.name
-    )
+    counted = _within(counted.assign(year=counted["year"] - (counted["month"] < chosen)), first, last, counts.name)
     if fill != "none":
         _check_size(counted, counts)
     beaches = {
-        str(name): _total_beach(rows, chosen, fill, peaks_of.get(name), stream(seed, "filling", str(name)))
+        str(name): total_beach(rows, chosen, fill, peaks_of.get(name), stream(seed, "filling", str(name)))
         for name, rows in counted.groupby("beach", sort=False)
     }
     seasons = Seasons(
@@ -102,8 +95,7 @@ def _within(table: pd.DataFrame, first: dict[str, int], last: dict[str, int], na
         kept = table[~(year < beach.map(first).astype(float)) & ~(year > beach.map(last).astype(float))]
         if not kept["count"].notna().any():
             raise InputError(
-                f"{name}: --first-year and --last-year leave no counts; they run from {year.min()} to"
-                f" {year.max()}"
+                f"{name}: --first-year and --last-year leave no counts; they run from {year.min()} to {year.max()}"
             )
         table = kept
     years = table["year"].to_numpy()
@@ -125,85 +117,11 @@ def _check_size(counted: pd.DataFrame, counts: Counts) -> None:
         )
 
 
-@dataclass(frozen=True)
-class _Beach:
-    totals: pd.DataFrame
-    parts: pd.DataFrame
-    peaks: int | None
-    unfilled: bool
-    """It has gaps, which were left."""
-
-
-def _total_beach(
-    rows: pd.DataFrame, start: int, fill: str, peaks: int | None, rng: np.random.Generator
-) -> _Beach:
-    years = np.arange(rows["year"].min(), rows["year"].max() + 1)
-    nightly = "day" in rows
-    if nightly and fill == "none":
-        years = np.unique(rows["year"])
-    counts, dates = _lay_out(rows, years, start)
-    counted = ~np.isnan(counts)
-    surveyed = counted.any(axis=1)
-    # Before the earliest survey of any year, and after the latest, nothing is known: that is the off-season.
-    ever = np.flatnonzero(counted.any(axis=0))
-    window = slice(ever[0], ever[-1] + 1)
-    gaps = np.zeros_like(counted)
-    gaps[:, window] = (~counted & ~np.isnat(dates) & surveyed[:, None])[:, window]
-
-    enough = (counted.sum(axis=1).max() if nightly else counted.sum()) >= FEWEST_TO_FILL
-    sums = np.where(surveyed, np.nansum(counts, axis=1), np.nan)
-    filling = Filling(np.zeros(counts.shape), np.zeros((3, len(years))), np.ones(counts.shape[1]))
-    unfilled = bool(gaps.any()) and (fill == "none" or not enough)
-    if unfilled or not gaps.any() or not np.nansum(counts):
-        gaps[:] = False
-    elif nightly:
-        counts, dates, counted, gaps = (array[:, window] for array in (counts, dates, counted, gaps))
-        filling = fill_nights(counts, gaps, rng)
-    else:
-        filling = fill_months(counts, gaps, rng, peaks=peaks, keep_counts=fill == "gaps")
-
-    coverage = counted @ filling.usual / ((counted | gaps) @ filling.usual).clip(1e-300)
-    coverage[surveyed & ~gaps.any(axis=1)] = 1
-    usable = coverage >= LEAST_COVERAGE * coverage.max()
-    totals = dict(
-        zip(("count", "lower", "upper"), np.where(usable, sums, np.nan) + filling.added, strict=True)
-    )
-    shown = counted | (gaps & usable[:, None])
-    parts = {
-        "year": years[np.nonzero(shown)[0]],
-        "date": dates[shown].astype("datetime64[s]"),
-        "count": np.where(counted, counts, filling.values)[shown],
-        "filled": gaps[shown],
-    }
-    return _Beach(
-        pd.DataFrame({"year": years, **totals, "counted": sums, "coverage": coverage}),
-        pd.DataFrame(parts),
-        filling.peaks,
-        unfilled,
-    )
-
-
-def _lay_out(rows: pd.DataFrame, years: np.ndarray, start: int) -> tuple[np.ndarray, np.ndarray]:
-    """Counts and dates, with a row for each season. Every season has a column for 29 February."""
-    lengths = np.roll(LONGEST_MONTHS, 1 - start) if "day" in rows else np.ones(12, int)
-    opening = np.cumsum(lengths) - lengths
-    month_of = np.repeat(np.arange(12), lengths)
-    months = ((years[:, None] - 1970) * 12 + start - 1 + month_of).astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (np.arange(len(month_of)) - opening[month_of]).astype("m8[D]")
-    dates[dates.astype("datetime64[M]") != months] = np.datetime64("NaT", "D")
-    columns = opening[(rows["month"].to_numpy() - start) % 12] + np.asarray(rows.get("day", 1)) - 1
-    counts = np.full(dates.shape, np.nan)
-    counts[np.searchsorted(years, rows["year"]), columns] = rows["count"]
-    return counts, dates
-
-
 def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables, names=["beach"]).reset_index(level=0).reset_index(drop=True)
 
 
-def _notes(
-    seasons: Seasons, beaches: dict[str, _Beach], unit: str, *, told: bool, fill: str
-) -> tuple[str, ...]:
+def _notes(seasons: Seasons, beaches: dict[str, Beach], unit: str, *, told: bool, fill: str) -> tuple[str, ...]:
     assert seasons.start is not None and seasons.filled is not None
     first, last = (calendar.month_name[month] for month in (seasons.start, (seasons.start - 2) % 12 + 1))
     notes = [
@@ -220,20 +138,22 @@ def _notes(
         )
     elif fill == "none":
         notes.append("Nothing was filled in: a season's total is the sum of its counts.")
-    peaks = [f"{beach.peaks} at {name}" for name, beach in beaches.items() if beach.peaks]
+    peaks = [f"{beach.peaks} at {name}".removesuffix(" at all") for name, beach in beaches.items() if beach.peaks]
     if peaks:
-        notes.append(f"Peaks in a season: {listed(peaks)} (--peaks sets them).")
+        notes.append(f"Peaks in a season: {listed(peaks)}, in the model of Martin et al. 2020.")
+    curves = [name for name, beach in beaches.items() if beach.parts["filled"].any() and not beach.peaks]
+    if curves:
+        where = "" if len(curves) == len(beaches) else f" at {listed(curves)}"
+        notes.append(f"Gaps{where} follow the beach's own curve of a usual season, and every count is kept.")
     return tuple(notes)
 
 
-def _warnings(seasons: Seasons, beaches: dict[str, _Beach], unit: str, fill: str) -> tuple[str, ...]:
+def _warnings(seasons: Seasons, beaches: dict[str, Beach], unit: str, fill: str) -> tuple[str, ...]:
     assert seasons.filled is not None
     totals, warnings = seasons.totals, []
     thin = totals[totals["count"].isna() & (totals["counted"] > 0)]
     if len(thin):
-        warnings.append(
-            f"Too little of the season was surveyed to give a total, so it is a gap: {by_beach(thin)}."
-        )
+        warnings.append(f"Too little of the season was surveyed to give a total, so it is a gap: {by_beach(thin)}.")
     guessed = totals[totals["counted"] < totals["count"] / 2]
     if len(guessed):
         warnings.append(f"More than half of the season's total is filled in: {by_beach(guessed)}.")

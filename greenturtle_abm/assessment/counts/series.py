@@ -7,6 +7,8 @@ import pandas as pd
 
 from ...errors import InputError
 from .filling import log_counts, stand_in_for_zero
+from .grid import normalised
+from .likelihood import maximise
 from .wording import by_beach, listed, number, spans
 
 FEWEST_YEARS = 3
@@ -24,6 +26,17 @@ class Series:
     logs: np.ndarray
     """Log nesters, a row for each year and a column for each beach, with NaN for a gap."""
 
+    def shares(self) -> np.ndarray:
+        """Each beach's share of the nesters, by maximum likelihood."""
+        offsets = maximise(self.logs, np.zeros(len(self.beaches), int)).best.solution.expected().offsets[0]
+        return normalised(offsets)
+
+    def summed(self) -> "Series":
+        """All the beaches as one. A year in which some were missed is scaled up by their share."""
+        covered = ~np.isnan(self.logs) @ self.shares()
+        total = np.nansum(np.exp(self.logs), axis=1) / np.where(covered > 0, covered, np.nan)
+        return Series(self.years, ("all",), np.log(total)[:, None])
+
     def variance_groups(self, shared: bool) -> np.ndarray:
         """The number of each beach's observation variance.
 
@@ -33,9 +46,7 @@ class Series:
         counts = (~np.isnan(self.logs)).sum(axis=0)
         groups = np.zeros(len(counts), int) if shared else np.arange(len(counts))
         sparse = counts < FEWEST_FOR_OWN_VARIANCE
-        groups[sparse] = (
-            -1 if (counts[sparse] - 1).sum() >= FEWEST_FOR_OWN_VARIANCE else groups[counts.argmax()]
-        )
+        groups[sparse] = -1 if (counts[sparse] - 1).sum() >= FEWEST_FOR_OWN_VARIANCE else groups[counts.argmax()]
         return np.unique(groups, return_inverse=True)[1]
 
 
@@ -73,24 +84,24 @@ class Totals:
             seasons = "one season only" if len(years) == 1 else "two seasons only"
             return f"The counts cover {seasons} ({spans(years)}), and a trend needs at least {FEWEST_YEARS}."
         if self.counted[:, self.informative].any(axis=1).sum() < FEWEST_YEARS:
-            return (
-                f"A trend needs at least {FEWEST_YEARS} years of counts from beaches counted more than once."
-            )
+            return f"A trend needs at least {FEWEST_YEARS} years of counts from beaches counted more than once."
         return None
 
-    def series(self, clutch_frequency: float, name: str) -> Series:
-        counts = self.counts[:, self.informative]
-        if counts.shape[1] > MOST_BEACHES:
+    def check_size(self, name: str) -> None:
+        if self.informative.sum() > MOST_BEACHES:
             raise InputError(
-                f"{name}: found {counts.shape[1]:,} beaches; expected at most {MOST_BEACHES}."
+                f"{name}: found {len(self.beaches):,} beaches; expected at most {MOST_BEACHES}."
                 " Check --beach-column, or choose some with --where"
             )
+
+    def series(self, clutch_frequency: float) -> Series:
+        counts = self.counts[:, self.informative]
         first, last = np.flatnonzero(~np.isnan(counts).all(axis=1))[[0, -1]]
         logs = log_counts(counts[first : last + 1]) - np.log(clutch_frequency)
         return Series(self.years[first : last + 1], tuple(self.beaches[self.informative]), logs)
 
-    def warnings(self, series: Series) -> list[str]:
-        return [*self._left_out(), *self._zeros(), *_about_series(series)]
+    def warnings(self) -> list[str]:
+        return [*self._left_out(), *self._zeros(), *_about_series(self.series(1))]
 
     def _left_out(self) -> list[str]:
         times, warnings = self.counted.sum(axis=0), []
@@ -100,9 +111,7 @@ class Totals:
         ]
         reasons = {
             "One count cannot show a trend": single,
-            "Counts that are all zero cannot show a trend": list(
-                self.beaches[(times > 1) & ~self.informative]
-            ),
+            "Counts that are all zero cannot show a trend": list(self.beaches[(times > 1) & ~self.informative]),
             "No season in these years has a total": list(self.beaches[times == 0]),
         }
         for reason, beaches in reasons.items():
@@ -134,12 +143,9 @@ def _about_series(series: Series) -> list[str]:
         warnings.append(f"No counts in {spans(series.years[~surveyed])}. These years are gaps, not zeros.")
     if (np.nanmax(series.logs, axis=0) == np.nanmin(series.logs, axis=0)).all():
         warnings.append("The counts are constant, which real counts hardly ever are. Check the file.")
-    stale = [
-        name for name, recent in zip(series.beaches, counted[-5:].any(axis=0), strict=True) if not recent
-    ]
+    stale = [name for name, recent in zip(series.beaches, counted[-5:].any(axis=0), strict=True) if not recent]
     if stale:
         warnings.append(
-            "Not counted in the last five years, and assumed to have followed the others:"
-            f" {listed(stale, '; ')}."
+            f"Not counted in the last five years, and assumed to have followed the others: {listed(stale, '; ')}."
         )
     return warnings

@@ -105,16 +105,12 @@ def _catches(fishery: Fishery, records: pd.DataFrame | None, rng: np.random.Gene
         return np.full(POOL_YEARS, float(fishery.turtles_per_year))
     if fishery.catch:
         periods = [conway_maxwell_poisson(period.mu, period.nu) for period in fishery.catch]
-        return sum(
-            (rng.choice(len(chances), POOL_YEARS, p=chances) for chances in periods), np.zeros(POOL_YEARS)
-        )
+        return sum((rng.choice(len(chances), POOL_YEARS, p=chances) for chances in periods), np.zeros(POOL_YEARS))
     assert records is not None
     return rng.choice(_yearly_catches(records, fishery.observer_coverage), POOL_YEARS)
 
 
-def _draw_caught(
-    caught: Caught, catch: np.ndarray, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
+def _draw_caught(caught: Caught, catch: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     size, luck = rng.standard_normal((2, len(catch)))
     fate = caught.correlation * size + np.sqrt(1 - caught.correlation**2) * luck
     lengths = caught.length * np.exp((caught.length_slope * catch + caught.length_sd * size).clip(-30, 30))

@@ -41,9 +41,7 @@ class Viability(Assessment):
         """For reading: a row for each threshold and scenario, and a column for each horizon."""
         keys = ["threshold", "scenario"]
         wide = self.tables["risks"].pivot(index=keys, columns="years_ahead", values="by_then")
-        wide = wide.rename(columns="by year {}".format).join(
-            self.tables["times"].set_index(keys)["median_years"]
-        )
+        wide = wide.rename(columns="by year {}".format).join(self.tables["times"].set_index(keys)["median_years"])
         wide = wide.round(3).sort_index(ascending=False).reset_index()
         wide["threshold"] = wide["threshold"].map(lambda share: f"{100 * share:g}%")
         wide = wide.rename(columns={"threshold": "falls below"})
@@ -69,9 +67,7 @@ def project_viability(
     if not isinstance(trend, Trend):
         trend = estimate_trend(trend, seed=seed or 0)
     if trend.fit is None or trend.series is None:
-        raise InputError(
-            f"{trend.counts.name}: nothing can be projected. {trend.warnings[0]} {trend.conclusion[0]}"
-        )
+        raise InputError(f"{trend.counts.name}: nothing can be projected. {trend.warnings[0]} {trend.conclusion[0]}")
     seed = trend.analysis.seed if seed is None else seed
     fit, estimates, tables = trend.fit, dict(trend.estimates), dict(trend.tables)
 
@@ -120,10 +116,7 @@ def _each(summarise: Callable[[np.ndarray], pd.DataFrame], futures: dict[str, np
 def _take_estimates(pool: YearlyTake) -> dict[str, Estimate]:
     """The mean year, and the range of 95% of years."""
     years = {"yearly_take": pool.turtles, "yearly_take_in_nesters": pool.nesters}
-    return {
-        name: Estimate(float(each.mean()), *map(float, np.quantile(each, LIMITS)))
-        for name, each in years.items()
-    }
+    return {name: Estimate(float(each.mean()), *map(float, np.quantile(each, LIMITS))) for name, each in years.items()}
 
 
 def _risk_estimates(risk_rows: pd.DataFrame, time_rows: pd.DataFrame) -> dict[str, Estimate]:
@@ -142,11 +135,7 @@ def _warnings(trend: Trend, projection: str, fishery: Fishery | None, takes: Tak
     if projection != "default":
         warnings.append(
             f"The projection `{projection}` all but removes the process noise"
-            + (
-                ", and averages away the uncertainty in the growth rate"
-                if projection == "martin-yearly"
-                else ""
-            )
+            + (", and averages away the uncertainty in the growth rate" if projection == "martin-yearly" else "")
             + ", so its risks are too sure. Use it to compare with Martin et al. 2020."
         )
     if fishery is None:
@@ -159,17 +148,13 @@ def _warnings(trend: Trend, projection: str, fishery: Fishery | None, takes: Tak
             f" its effect is understated: give --clutch-frequency{advice}."
         )
     if trend.analysis.remigration_interval not in (None, interval):
-        warnings.append(
-            f"The take uses its own file's remigration interval, {interval:g} years, not the option's."
-        )
+        warnings.append(f"The take uses its own file's remigration interval, {interval:g} years, not the option's.")
     return warnings
 
 
 def _conclusion(estimates: dict[str, Estimate], last_year: int, fishery: Fishery | None) -> list[str]:
     def risk(years: int, scenario: str) -> str:
-        return chance(
-            estimates[f"risk_below_{label(THRESHOLDS[0])}_by_year_{years}{SUFFIXES[scenario]}"].estimate
-        )
+        return chance(estimates[f"risk_below_{label(THRESHOLDS[0])}_by_year_{years}{SUFFIXES[scenario]}"].estimate)
 
     lines = [
         f"If the past is a guide, the chance that nesters fall below half their number in {last_year} is"
@@ -177,9 +162,7 @@ def _conclusion(estimates: dict[str, Estimate], last_year: int, fishery: Fishery
         " within 100."
     ]
     if fishery:
-        turtles, nesters = (
-            number(estimates[name].estimate) for name in ("yearly_take", "yearly_take_in_nesters")
-        )
+        turtles, nesters = (number(estimates[name].estimate) for name in ("yearly_take", "yearly_take_in_nesters"))
         lines.append(
             f"The fishery catches {turtles} turtles a year, which costs {nesters} nesters. With it, those"
             f" chances are {risk(10, WITH)}, {risk(25, WITH)} and {risk(100, WITH)}."

@@ -81,9 +81,7 @@ class Solution:
         self.misfit = products[:, -1, -1] - (self.mean * products[:, :-1, -1]).sum(axis=1)
         """The generalised sum of squared residuals."""
         self.log_determinant = (
-            np.log(observation) @ model.counts
-            + model.times * np.log(process)
-            + np.log(self._pivots).sum(axis=1)
+            np.log(observation) @ model.counts + model.times * np.log(process) + np.log(self._pivots).sum(axis=1)
         )
         """Of the covariance matrix of the log counts."""
 

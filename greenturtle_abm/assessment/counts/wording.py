@@ -26,9 +26,7 @@ def spans(years: Iterable[int]) -> str:
 def by_beach(rows: pd.DataFrame) -> str:
     """The years of these rows, beach by beach. A file without beaches has one called "all"."""
     groups = rows.groupby("beach", sort=False)["year"]
-    return listed(
-        (spans(years) if name == "all" else f"{name} in {spans(years)}" for name, years in groups), "; "
-    )
+    return listed((spans(years) if name == "all" else f"{name} in {spans(years)}" for name, years in groups), "; ")
 
 
 def number(value: float) -> str:

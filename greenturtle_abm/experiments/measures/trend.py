@@ -57,9 +57,7 @@ def viability(
     adults = run.truth["adult_females"].to_numpy(float)
     rows = []
     for phase, (first, last) in _last_years(run, window + horizon).items():
-        row = dict.fromkeys(
-            ("females_bias", "females_covered", "halving_risk", "halved", "halving_error"), np.nan
-        )
+        row = dict.fromkeys(("females_bias", "females_covered", "halving_risk", "halved", "halving_error"), np.nan)
         today = last - horizon
         if last < len(adults) and adults[today] > 0 and np.isfinite(inferred[first : today + 1]).any():
             counts = pd.DataFrame({"year": np.arange(first, today + 1), "count": inferred[first : today + 1]})
@@ -69,11 +67,7 @@ def viability(
 
 
 def _last_years(run: Run, years: int) -> dict[str, tuple[int, int]]:
-    return {
-        name: (last + 1 - years, last)
-        for name, (first, last) in run.phases.items()
-        if last + 1 - first >= years
-    }
+    return {name: (last + 1 - years, last) for name, (first, last) in run.phases.items() if last + 1 - first >= years}
 
 
 def _unless_empty(rows: list[dict[str, Any]], years: int) -> list[dict[str, Any]]:

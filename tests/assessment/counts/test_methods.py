@@ -20,9 +20,7 @@ def test_the_quick_rates_are_those_of_the_full_fit(simulate_logs, yearly, method
     quick, full = growth_rates(counts, method=method), estimate_trend(yearly(a=counts), method=method)
     expected = [quick.estimate[0], quick.lower[0], quick.upper[0]]
     assert list(vars(full.estimates["growth_rate"]).values()) == pytest.approx(expected, abs=tolerance)
-    assert full.estimates["chance_of_decline"].estimate == pytest.approx(
-        quick.chance_of_decline[0], abs=0.015
-    )
+    assert full.estimates["chance_of_decline"].estimate == pytest.approx(quick.chance_of_decline[0], abs=0.015)
 
 
 @pytest.mark.parametrize("method", ["regression", "ml", "bayes"])

@@ -10,7 +10,7 @@ from greenturtle_abm.assessment import estimate_trend
 def monthly(peak=7, peaks=1, years=8, seed=0):
     table = pd.DataFrame({"year": np.repeat(range(2001, 2001 + years), 12), "month": [*range(1, 13)] * years})
     rng = np.random.default_rng(seed)
-    wave = 2 * np.cos(2 * np.pi * peaks * (table["month"] - peak) / 12)
+    wave = 1.5 * np.cos(2 * np.pi * peaks * (table["month"] - peak) / 12)
     return table.assign(nests=np.exp(4 + wave + rng.normal(0, 0.1, len(table))).round())
 
 
@@ -58,6 +58,18 @@ def test_a_complete_season_is_its_sum_and_gaps_alone_can_be_filled():
     assert gaps.tables["seasons"]["count"].sum() == pytest.approx(gaps.tables["filled"]["count"].sum())
 
 
+@pytest.mark.parametrize("off_season", [0, 0.05])
+def test_a_sharp_season_keeps_its_good_and_bad_years(off_season):
+    """The sine wave takes such a peak for counting error, and would pull every total to the mean."""
+    table, rng = monthly(years=30), np.random.default_rng(5)
+    shape = np.exp(-0.5 * (table["month"] - 6) ** 2) + off_season
+    table["nests"] = rng.poisson(2000 * shape * rng.lognormal(0, 0.4, 30).repeat(12))
+    seasons = fit(table[rng.random(len(table)) > 0.15]).tables["seasons"]
+    truth = table.groupby("year")["nests"].sum().to_numpy()
+    assert seasons["count"].to_numpy() == pytest.approx(truth, rel=0.05)
+    assert np.mean((seasons["lower"] <= truth) & (truth <= seasons["upper"])) >= 0.85
+
+
 def test_months_that_nobody_ever_counts_are_the_off_season():
     table = monthly(peak=1).query("month >= 11 or month <= 3").iloc[3:-2]
     seasons = fit(table).tables["seasons"]
@@ -65,14 +77,13 @@ def test_months_that_nobody_ever_counts_are_the_off_season():
     assert seasons["count"].tolist() == table["nests"].to_numpy().reshape(-1, 5).sum(axis=1).tolist()
 
 
-def test_true_zeros_are_kept_and_a_month_of_zeros_is_filled_with_zero():
+@pytest.mark.parametrize("peaks", [None, 1])
+def test_true_zeros_are_kept_and_a_month_of_zeros_stays_empty(peaks):
     table = monthly()
-    table.loc[
-        table["month"].isin([1, 2, 12]) | ((table["year"] == 2003) & (table["month"] == 6)), "nests"
-    ] = 0
-    filled = fit(table.drop([13, 42])).tables["filled"].set_index("date")
+    table.loc[table["month"].isin([1, 2, 12]) | ((table["year"] == 2003) & (table["month"] == 6)), "nests"] = 0
+    filled = fit(table.drop([13, 42]), peaks=peaks).tables["filled"].set_index("date")
     assert filled.loc["2003-06-01", ["count", "filled"]].tolist() == [0, False]
-    assert filled.loc["2002-02-01", ["count", "filled"]].tolist() == [0, True]
+    assert pd.Timestamp("2002-02-01") not in filled.index
     assert filled.loc["2004-07-01", "count"] > 100
 
 

@@ -40,9 +40,7 @@ def test_draws_agree_with_expectations_and_vary_more(fishery):
     fixed = {"remigration_sd": None, "remigration_dispersion": None, "juvenile_survival_sd": 0}
     fishery = fishery.model_copy(update={"species": fishery.species.model_copy(update=fixed)})
     drawn, expected = (
-        take.future_take(
-            fishery.model_copy(update={"stochastic": form}), None, np.random.default_rng(0)
-        ).nesters
+        take.future_take(fishery.model_copy(update={"stochastic": form}), None, np.random.default_rng(0)).nesters
         for form in (True, False)
     )
     assert drawn.mean() == pytest.approx(expected.mean(), rel=0.02)
@@ -62,9 +60,7 @@ def test_the_fit_to_records_recovers_known_values():
     year, catch = np.repeat(range(200), catches), np.repeat(catches, catches)
     size, fate = rng.multivariate_normal([0, 0], [[1, 0.4], [0.4, 1]], len(year)).T
     caught = take.fit_caught(records(year, 63 * np.exp(-0.006 * catch + 0.15 * size), expit(-2 + 0.7 * fate)))
-    assert list(caught.as_table().values()) == pytest.approx(
-        [63, -0.006, 0.15, expit(-2), 0.7, 0.4], rel=0.06
-    )
+    assert list(caught.as_table().values()) == pytest.approx([63, -0.006, 0.15, expit(-2), 0.7, 0.4], rel=0.06)
 
 
 @pytest.mark.parametrize(

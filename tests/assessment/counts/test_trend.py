@@ -63,6 +63,15 @@ def test_abundance_is_summed_over_beaches(yearly, method):
     assert trend.tables["beaches"]["share"].tolist() == pytest.approx([0.25, 0.75], abs=0.01)
 
 
+def test_beaches_that_swing_together_draw_a_warning_and_can_be_summed(yearly):
+    counts = 1000 * np.random.default_rng(0).lognormal(0, 0.5, 25)
+    table = yearly(north=counts.round(), south=(3 * counts).round()).drop(30)
+    apart, summed = (estimate_trend(table, method="ml", sum_beaches=choice) for choice in (False, True))
+    assert said(apart, "--sum-beaches") and not said(summed, "--sum-beaches")
+    assert np.exp(summed.series.logs[:, 0]) == pytest.approx(4 * counts, rel=0.01)
+    assert summed.estimates["process_variance"].estimate < apart.estimates["process_variance"].estimate / 10
+
+
 def test_a_variance_at_zero_does_not_stop_the_fit(yearly):
     trend = estimate_trend(yearly(a=STEADY), method="ml")
     rate, process = trend.estimates["growth_rate"], trend.estimates["process_variance"]

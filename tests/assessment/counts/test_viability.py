@@ -47,9 +47,7 @@ def test_the_default_risk_is_that_of_a_random_walk():
 
 def test_the_sources_forms_lose_the_noise_and_then_the_uncertainty():
     fit = known([-0.1, 0.05], 0.04)
-    fixed, yearly = (
-        times(project(fit, form, np.random.default_rng(0))) for form in ("martin-fixed", "martin-yearly")
-    )
+    fixed, yearly = (times(project(fit, form, np.random.default_rng(0))) for form in ("martin-fixed", "martin-yearly"))
     assert fixed.loc[0, ["chance", "lower", "upper"]].tolist() == [0.5, 7, 7]  # log 2 / 0.1 = 6.9
     assert yearly.loc[0, "chance"] > 0.99
 
@@ -72,14 +70,10 @@ def test_futures_are_paired(trend, tmp_path):
 
 def test_past_take_is_added_back_and_describes_the_future_catch(trend, tmp_path):
     (tmp_path / "caught.csv").write_text("year,length,mortality\n" + "2018,110,0.5\n" * 100)
-    (tmp_path / "take.toml").write_text(
-        FISHERY.format(catch='records = "caught.csv"\nobserver_coverage = 0.5')
-    )
+    (tmp_path / "take.toml").write_text(FISHERY.format(catch='records = "caught.csv"\nobserver_coverage = 0.5'))
     result = project_viability(trend, take=tmp_path / "take.toml")
     assert result.tables["past_take"].query("nesters > 0").to_numpy().tolist() == [[2018, 50]]
-    assert (
-        result.estimates["growth_rate_without_past_take"].estimate > trend.estimates["growth_rate"].estimate
-    )
+    assert result.estimates["growth_rate_without_past_take"].estimate > trend.estimates["growth_rate"].estimate
     assert result.estimates["yearly_take"].estimate == 200
     assert result.estimates["yearly_take_in_nesters"].estimate == pytest.approx(50, rel=0.01)
 

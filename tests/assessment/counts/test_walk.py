@@ -55,9 +55,7 @@ def test_the_evidence_and_the_draws_match_the_multivariate_normal(logs):
     draws = solution.draw(np.random.default_rng(0), 20_000).level.reshape(2, 20_000, -1)
     densities = []
     for case in range(2):
-        values, counts, levels, between = dense(
-            logs - model.origin, prior_sds, PROCESS[case], OBSERVATION[case]
-        )
+        values, counts, levels, between = dense(logs - model.origin, prior_sds, PROCESS[case], OBSERVATION[case])
         densities.append(multivariate_normal(cov=counts).logpdf(values))
         gain = between @ np.linalg.inv(counts)
         covariance = levels - gain @ between.T

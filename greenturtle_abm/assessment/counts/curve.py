@@ -1,8 +1,8 @@
-"""Filling the gaps in one beach's nightly counts.
+"""Filling the gaps in one beach's counts from the curve of its usual season.
 
-Nightly counts are small and often zero, which a model of logarithms cannot take. So a night's expected count
-is its season's level times one smooth curve that all seasons share, with overdispersed Poisson error. The log
-of the curve is a penalised spline (Eilers and Marx 1996).
+Nightly counts, and the months around a short season, are small and often zero, which a model of logarithms
+cannot take. So an expected count is its season's level times one smooth curve that all seasons share, with
+overdispersed Poisson error. The log of the curve is a penalised spline (Eilers and Marx 1996).
 """
 
 import numpy as np
@@ -10,31 +10,28 @@ import numpy as np
 from .filling import Filling
 from .fit import LIMITS
 
-FORTNIGHT = 14  # nights between the spline's knots
-STEEPEST_SD = 2.0  # assumed, for the log curve's change in a fortnight; it keeps a long gap within reason
+STEEPEST_SD = 2.0  # assumed, for the log curve's change between knots; it keeps a long gap within reason
 DRAWS = 1000
 
 
-def fill_nights(counts: np.ndarray, gaps: np.ndarray, rng: np.random.Generator) -> Filling:
-    """`counts` has a column for each night, from the earliest that was ever counted to the latest."""
+def fill_from_curve(counts: np.ndarray, gaps: np.ndarray, rng: np.random.Generator, *, spacing: int) -> Filling:
+    """`counts` has a column for each night or month, and the spline has a knot every `spacing` columns."""
     counted, nests = ~np.isnan(counts), np.nan_to_num(counts)
     totals = nests.sum(axis=1)
-    basis = _spline_basis(counts.shape[1])
+    basis = _spline_basis(counts.shape[1], spacing)
     weights, precision = _fit_curve(nests, counted, basis)
     usual = _curve(basis @ weights)
     expected = _levels(totals, counted @ usual)[:, None] * usual
 
-    # Weather and an early season move many nights together, so fortnights may vary more than nights imply.
-    fortnights = np.arange(0, counts.shape[1], FORTNIGHT)
+    # Weather and an early season move many nights together, so blocks may vary more than nights imply.
+    blocks = np.arange(0, counts.shape[1], spacing)
     dispersion = max(
         _dispersion(nests, expected * counted),
-        _dispersion(*(np.add.reduceat(part, fortnights, axis=1) for part in (nests, expected * counted))),
+        _dispersion(*(np.add.reduceat(part, blocks, axis=1) for part in (nests, expected * counted))),
     )
     noise = np.linalg.solve(np.linalg.cholesky(precision).T, rng.standard_normal((len(weights), DRAWS)))
     curves = _curve(basis @ (weights[:, None] + noise))
-    levels = _levels(
-        rng.gamma(totals[:, None] / dispersion, dispersion, (len(totals), DRAWS)), counted @ curves
-    )
+    levels = _levels(rng.gamma(totals[:, None] / dispersion, dispersion, (len(totals), DRAWS)), counted @ curves)
     missed = rng.gamma(levels * (gaps @ curves) / dispersion, dispersion)
     values = expected * gaps
     lower, upper = np.quantile(missed, LIMITS, axis=1)
@@ -42,10 +39,10 @@ def fill_nights(counts: np.ndarray, gaps: np.ndarray, rng: np.random.Generator) 
     return Filling(values, np.array([best, np.minimum(lower, best), np.maximum(upper, best)]), usual)
 
 
-def _spline_basis(nights: int) -> np.ndarray:
-    """Cubic B-splines on evenly spaced knots, a row for each night."""
-    knots = np.arange(-1, nights // FORTNIGHT + 3)
-    distance = np.abs(np.arange(nights)[:, None] / FORTNIGHT - knots)
+def _spline_basis(columns: int, spacing: int) -> np.ndarray:
+    """Cubic B-splines on evenly spaced knots, a row for each night or month."""
+    knots = np.arange(-1, columns // spacing + 3)
+    distance = np.abs(np.arange(columns)[:, None] / spacing - knots)
     return ((2 - distance).clip(0) ** 3 - 4 * (1 - distance).clip(0) ** 3) / 6
 
 

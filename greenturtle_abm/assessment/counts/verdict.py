@@ -1,0 +1,88 @@
+"""What a fit means, and what should make the user doubt it, in sentences."""
+
+import math
+
+import numpy as np
+
+from ...fielddata import Counts
+from ..estimate import Estimate
+from .analysis import Analysis
+from .fit import Fit
+from .series import TRUSTED_YEARS, Series
+from .wording import chance, listed, with_limits
+
+WORST_R_HAT, LEAST_SAMPLE_SIZE = 1.05, 400
+# Successive steps of a random walk are uncorrelated. Those of independent good and bad years have −0.5.
+SWINGING = -0.3
+
+
+def about_swings(fit: Fit, series: Series) -> list[str]:
+    """The model has no term for a season that is good on every beach and leaves no trace on the next."""
+    steps = np.diff(np.log(fit.nesters.best))
+    steps -= steps.mean()
+    if len(series.beaches) == 1 or len(steps) < TRUSTED_YEARS or steps.std() < 0.1:
+        return []
+    if steps[1:] @ steps[:-1] > SWINGING * (steps @ steps):
+        return []
+    return [
+        "Good and bad seasons alternate on all the beaches together. The model takes that for lasting change,"
+        " which widens the growth rate's limits and inflates any risk. Compare --sum-beaches."
+    ]
+
+
+def about_units(counts: Counts, analysis: Analysis) -> list[str]:
+    if counts.unit == "nesters" and analysis.clutch_frequency not in (None, 1):
+        return ["The counts seem to be nesters already, yet --clutch-frequency divides them as if they were nests."]
+    if counts.unit == "nests" and analysis.remigration_interval and analysis.clutch_frequency is None:
+        return ["The counts seem to be nests. Without --clutch-frequency, each nest is taken for one female."]
+    return []
+
+
+def about_fit(fit: Fit, series: Series, analysis: Analysis) -> list[str]:
+    if fit.convergence is not None:
+        r_hat, size = fit.convergence["r_hat"].max(), fit.convergence["effective_sample_size"].min()
+        if r_hat > WORST_R_HAT or size < LEAST_SAMPLE_SIZE:
+            return [
+                f"The sampler mixed poorly (R-hat {r_hat:.2f}, effective sample size {size:.0f}), so the"
+                " limits are rough. Compare another --seed, or --observation-variance shared."
+            ]
+        return []
+    if fit.log_likelihood == math.inf:
+        return [
+            "The counts lie exactly on a line, so the variances are zero, the limits have no width, and the"
+            " likelihood has no maximum."
+        ]
+    if analysis.method == "regression":
+        return [
+            "A regression takes all scatter for counting error. If the population itself has good and"
+            " bad runs, these limits are much too narrow."
+        ]
+    warnings = []
+    if fit.process_variance.best == 0:
+        warnings.append(
+            "The process variance is estimated at zero, as it often is in a short series. The limits"
+            " allow for larger values."
+        )
+    exact = fit.observation_variances.best[series.variance_groups(analysis.shared_variance)] == 0
+    if exact.any():
+        where = "" if exact.all() else f" at {listed(np.array(series.beaches)[exact])}"
+        warnings.append(f"The observation variance is estimated at zero{where}, so the fit follows those counts.")
+    return warnings
+
+
+def conclude(estimates: dict[str, Estimate], series: Series, analysis: Analysis) -> tuple[str, ...]:
+    rate, first, last = estimates["growth_rate"], *series.years[[0, -1]]
+    change, least, most = (f"{math.expm1(min(value, 10)):+.1%}" for value in vars(rate).values())
+    verdict = "a decline" if rate.upper < 0 else "an increase" if rate.lower > 0 else "no clear trend"
+    lines = [
+        f"From {first} to {last} the counts show {verdict}: {change} a year (95% limits {least} to {most})."
+        " The chance that the long-term trend is downward is"
+        f" {chance(estimates['chance_of_decline'].estimate)}."
+    ]
+    unit = "Nesters" if analysis.clutch_frequency else "Nesters (the counts as they are, with no --clutch-frequency)"
+    lines.append(f"{unit} in {last}: {with_limits(estimates['last_year_nesters'])}.")
+    if analysis.remigration_interval:
+        lines.append(f"Adult females, nesting or not: {with_limits(estimates['current_females'])}.")
+    else:
+        lines.append("For the number of adult females, nesting or not, give --remigration-interval.")
+    return tuple(lines)

@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from .agents.observer import Observer
     from .agents.turtle import Turtle
     from .batch import run_experiment
+    from .demography.analysis import projection_matrix
     from .errors import InputError
-    from .experiments.mose import MoseModel
+    from .experiments.mose_model import MoseModel
     from .impacts import Impact
     from .model import TurtleModel
     from .population.columns import Column, vectorized
@@ -21,11 +22,12 @@ _HOMES = {
     "Column": "population.columns",
     "Impact": "impacts",
     "InputError": "errors",
-    "MoseModel": "experiments.mose",
+    "MoseModel": "experiments.mose_model",
     "Observer": "agents.observer",
     "Scenario": "scenario",
     "Turtle": "agents.turtle",
     "TurtleModel": "model",
+    "projection_matrix": "demography.analysis",
     "run_experiment": "batch",
     "vectorized": "population.columns",
 }
@@ -38,6 +40,7 @@ __all__ = [
     "Scenario",
     "Turtle",
     "TurtleModel",
+    "projection_matrix",
     "run_experiment",
     "vectorized",
 ]

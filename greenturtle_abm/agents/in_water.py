@@ -31,6 +31,8 @@ class InWaterStudy(Observer):
         super().__init__(model, settings)
         self._tags = Tags(settings.tag_loss, self.rng)
         self._adult_females_a_turtle = self._reach.adult_females_a_turtle()
+        self.turtles_met: list[np.ndarray] = []
+        """The truth behind the table: for each campaign, the `unique_id` of the turtle in each row."""
 
     def observe(self) -> None:
         settings, model = self.settings, self.model
@@ -41,6 +43,7 @@ class InWaterStudy(Observer):
         turtles = model.turtles
         caught = turtles[self.rng.random(len(turtles)) < capture * self._reach.exposure(turtles, at_sea=True)]
         tags, is_new = self._tags.read_or_apply(caught.unique_id, model.year)
+        self.turtles_met.append(caught.unique_id)
         self.record(
             date=np.full(len(caught), model.calendar.dates(model.setup.first_year + model.year, NIGHTS // 2)),
             tag=tags,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..population.season import NIGHTS
+from ..population.season import MONTH, NIGHTS
 from .beach_work import BeachWork
 
 
@@ -42,9 +42,9 @@ class NestCount(BeachWork):
             return
         # The season's first and last days lie in one month, and a row for it twice would be ambiguous.
         month_of_night = self.dates(nights).astype("datetime64[M]")
-        month_of_night = np.minimum(month_of_night, self.dates(np.array([0])).astype("datetime64[M]") + 11)
+        month_of_night = np.minimum(month_of_night, self.dates(np.array([0])).astype("datetime64[M]") + 11 * MONTH)
         months, starts, walked = np.unique(month_of_night, return_index=True, return_counts=True)
-        days = ((months + 1).astype("datetime64[D]") - months).astype(int)
+        days = ((months + MONTH).astype("datetime64[D]") - months).astype(int)
         counts = np.add.reduceat(by_night[nights], starts) * np.maximum(days / walked, 1)[:, None]
         years_since_1970, month = np.divmod(months.astype(int), 12)
         year = years_since_1970 + 1970 - self.model.setup.first_year

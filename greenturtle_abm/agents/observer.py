@@ -84,6 +84,11 @@ class Observer(mesa.Agent):
         """This year's row of `inferred`; empty if there was no survey."""
         return self._inferences[-1] if self._inferences and self._inferences[-1]["year"] == self.model.year else {}
 
+    @property
+    def last_record(self) -> dict[str, Any]:
+        """What it last gave to `record`, with the year. It spares building the whole table."""
+        return self._records[-1] if self._records else {}
+
     def step(self) -> None:
         if self.settings.is_on(self.model.year):
             self.observe()

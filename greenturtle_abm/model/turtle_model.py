@@ -16,6 +16,7 @@ from ..impacts import IMPACTS, Impact
 from ..impacts.removals import remove_eggs, remove_turtles
 from ..population import growing, nesting
 from ..population.census import count_by_stage_and_patch, take_census
+from ..population.equivalents import adult_equivalents
 from ..population.ledger import Ledger
 from ..population.population import Population, TooManyTurtlesError, warn
 from ..population.season import Calendar, Season, draw_season
@@ -177,6 +178,8 @@ class TurtleModel(ArrayBackedModel):
         counts = count_by_stage_and_patch(population)
         self._by_stage = counts.sum(axis=1)
         self.census = take_census(population, counts, self.census)
+        if self.stock.adult_equivalents:
+            self.census["adult_equivalents"] = adult_equivalents(self)
         for impact in self.impacts.values():
             self.census |= impact.report()
         self.ledger, population.ledger = population.ledger, Ledger(population.patches)

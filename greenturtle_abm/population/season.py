@@ -14,6 +14,7 @@ from ..scenario.stock import GREATEST, Stock
 from ..streams import stream
 from .dice import die_for
 
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 NIGHTS = 365  # a season is the year that is centred on the peak of nesting
 
 
@@ -47,7 +48,7 @@ class Calendar:
 
     def dates(self, calendar_year: int, nights: Any) -> np.ndarray:
         """The season of a year is the one whose first clutches fall in that year."""
-        return np.datetime64(f"{calendar_year:04}-{self._first_clutch_date}") + (nights - self.first_clutch)
+        return np.datetime64(f"{calendar_year:04}-{self._first_clutch_date}") + (nights - self.first_clutch) * DAY
 
 
 @dataclass(frozen=True)

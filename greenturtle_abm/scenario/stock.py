@@ -87,6 +87,9 @@ class Stock(Settings):
     growth_limits: tuple[Positive, Positive] | None = None
     """A run's or a year's rates are drawn again if their λ falls outside these limits."""
 
+    adult_equivalents: bool = False
+    """Whether to record the column `adult_equivalents`: the females, each weighted by her reproductive value."""
+
     @property
     def vital_rates(self) -> dict[str, Rate]:
         """The rates that can differ from year to year, by key."""

@@ -8,8 +8,9 @@ from .table import Cell, Column, Table, text
 from .vocabulary import is_missing, words
 
 _FALSE_CRAWL = re.compile(
-    r"\b(false|fals[ao]|fc|non? ?nest\w*|not nest\w*|did not|dnl|abort\w*|abandon\w*|unsuccessful|failed|attempt"
-    r"|u turn|half moon|media luna|no (anid|desov|pus)\w*|sin (nido|puesta|desove)|(track|crawl) only)\b"
+    r"\b(false|fals[ao]|fc|non? ?nest\w*|not nest\w*|did not|dnl|abort\w*|abandon\w*|unsuccessful|failed"
+    r"|attempt|u turn|half moon|"
+    r"media luna|no (anid|desov|pus)\w*|sin (nido|puesta|desove)|(track|crawl) only)\b"
 )
 _NEST = re.compile(r"\b(nest\w*|nido|anid\w*|desov\w*|laid|lay\w*|ponte|puesta|successful)\b")
 _YES = {"true", "yes", "y", "1", "t", "si", "s", "oui", "sim"}
@@ -31,11 +32,7 @@ def activity_column(table: Table) -> Column | None:
     """The column that tells nests from false crawls."""
     for column in table.columns:
         asks = column.words in ({"nested"}, {"nest"}, {"laid"}, {"false", "crawl"})
-        if (
-            asks
-            and _answers(column)
-            and (column.words != {"nest"} or not column.mostly(lambda c: _said(c) in "01"))
-        ):
+        if asks and _answers(column) and (column.words != {"nest"} or not column.mostly(lambda c: _said(c) in "01")):
             return column
         is_remark = column.words & {
             "notes",
@@ -72,9 +69,7 @@ def nests(column: Column) -> np.ndarray:
     """The rows that are nests, or are not said to be anything else."""
     if _answers(column):
         return ~false_crawls(column)
-    is_nest = column.each(
-        lambda cell: is_missing(cell) or _said(cell) == "n" or bool(_NEST.search(_said(cell)))
-    )
+    is_nest = column.each(lambda cell: is_missing(cell) or _said(cell) == "n" or bool(_NEST.search(_said(cell))))
     return is_nest & ~false_crawls(column)
 
 
@@ -82,7 +77,7 @@ def newness(table: Table) -> tuple[Column, np.ndarray] | None:
     """The column that says who is new, and in each row 1 for new, 0 for known, or NaN."""
     for column in table.having("new", "tag", "other"):
         asks_new, asks_known = bool(column.words & _NEW), bool(column.words & _KNOWN)
-        if column.role != "new" and not asks_new:
+        if column.role != "new" and not (asks_new or asks_known):
             continue
         if _answers(column) and asks_new != asks_known:
             new, known = (_YES, _NO) if asks_new else (_NO, _YES)

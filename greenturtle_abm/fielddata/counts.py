@@ -1,5 +1,6 @@
 """Counts of nests or turtles, from any of their layouts to one tidy table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,32 +8,29 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
 from . import filters
-from .activities import activity_column, nests
-from .dates import month_name, month_of, read_dates, season_start, split_season, year_in_name
+from .dates import (
+    year_of,
+)
+from .entries import cell_entries, nest_totals
 from .keys import (
     Clock,
-    Times,
     check_month,
     drop_timeless,
     drop_totals,
     fill_down,
     filled,
     find_clock,
-    names_in,
     place_columns,
-    read_times,
-    with_days,
 )
-from .layouts import Layout, Unit, beach_name, find_layout
+from .layouts import Layout, Unit, find_layout
 from .logarithms import natural_scale
 from .numbers import is_amount, read_numbers
 from .opening import Source, read_table
 from .records import Counts
-from .table import Column, Table, counted, listed, quoted
-from .tidy import Entries, tidy
-from .vocabulary import is_missing, role_of
+from .table import Column, Table, counted, listed, quoted, text
+from .tidy import tidy
+from .vocabulary import SPECIES, is_note, role_of, words
 
 _LAYOUTS = {
     "beach": "counts in {columns}",
@@ -99,28 +97,35 @@ def read_counts(
 
 
 def _counts(table: Table, options: _Options) -> Counts:
+    clock = find_clock(table, *options.clock)
+    fill_down(table, clock, options.beach)
     later = filters.for_later(table, options.tests)
     filters.apply(table, [test for test in options.tests if test not in later], options.date_order)
     filters.check_one_replicate(table)
-    clock = find_clock(table, *options.clock)
     layout = find_layout(table, clock, options.beach, options.counts, options.prefer)
     if not options.beach and len(layout.values) > 0:
         layout = replace(layout, beach=_beach_column(table, clock, layout))
+    by_year = clock.year and len(table[clock.year].cells) > 1 and _is_key(table, [clock.year, layout.beach])
+    if by_year and layout.across == "beach" and clock.date:  # such as the day on which each year's survey began
+        clock = Clock(year=clock.year)
     _keep_data(table, clock, layout)
-    if clock.date and clock.year and layout.across == "beach" and _is_key(table, [clock.year, layout.beach]):
-        clock = Clock(year=clock.year) if len(table[clock.year].cells) > 1 else clock
 
     if layout.across == "nest":
-        entries = _nest_totals(table, clock, layout, options)
+        entries = nest_totals(table, clock, layout, options.date_order, options.season_start)
     else:
-        entries = _entries(table, clock, layout, options)
+        columns = [table[position] for position in layout.values]
+        values = natural_scale(table, columns, read_numbers(table, columns, options.decimal), options.logarithms)
+        entries = cell_entries(table, clock, layout, values, options.date_order)
     for test in later:
-        values = (
-            entries.times.year if role_of(test.column) == "year" else np.array(entries.names)[entries.beach]
-        )
-        entries = entries.take(filters.passing(table, Column.of(test.column, 0, values), test), rename=True)
+        tested = entries.times.year if role_of(test.column) == "year" else np.array(entries.names)[entries.beach]
+        entries = entries.take(filters.passing(table, Column.of(test.column, 0, tested), test), rename=True)
     frame, empty = tidy(table, entries, [*clock.positions, layout.beach, *layout.values], options.add_repeats)
     filters.check_one_species(table)
+    if len(species := [name for name in entries.names if SPECIES & set(words(name))]) == len(entries.names) > 1:
+        table.warnings.append(
+            f"Took {listed(map(quoted, species))} for beaches. If they are species, keep one, as with "
+            f'--where "beach={species[0]}".'
+        )
     return Counts(
         name=table.name,
         table=frame,
@@ -142,12 +147,10 @@ def _is_key(table: Table, positions: list[int]) -> bool:
 
 def _beach_column(table: Table, clock: Clock, layout: Layout) -> int:
     """The column of places that tells apart the rows of one time; failing that, any column of names."""
-    if (layout.across == "beach" and len(layout.values) > 1) or _is_key(
-        table, [*clock.positions, layout.beach]
-    ):
+    if (layout.across == "beach" and len(layout.values) > 1) or _is_key(table, [*clock.positions, layout.beach]):
         return layout.beach
     taken = [*clock.positions, *layout.values]
-    others = [] if layout.beach else [c for c in table.having("") if c.sample() and not c.mostly(is_amount)]
+    others = [] if layout.beach else [c for c in table.having("", "year") if _holds_names(c)]
     for column in place_columns(table) + others:
         lasting = layout.across != "beach" or len(column.cells) <= len(table) / 2 + 1
         if column.position not in taken and lasting and _is_key(table, [*clock.positions, column.position]):
@@ -157,17 +160,17 @@ def _beach_column(table: Table, clock: Clock, layout: Layout) -> int:
     return layout.beach or (others[0].position if others and not clock.positions else 0)
 
 
+def _holds_names(column: Column) -> bool:
+    """Names, that is, of anything but measures such as `nests` and `eggs`."""
+    measures = column.mostly(lambda cell: role_of(text(cell)) in ("count", "other", "nest detail"))
+    return bool(column.sample()) and not measures and not column.mostly(is_amount) and not column.mostly(year_of)
+
+
 def _keep_data(table: Table, clock: Clock, layout: Layout) -> None:
-    """Set aside totals and notes, and complete the labels that are written once for many rows."""
+    """Set aside totals, notes, and rows that belong to no beach."""
     keys = [position for position in (*clock.positions, layout.beach) if position]
     drop_totals(table, keys)
-    data = layout.values or [
-        column.position for column in table.columns if column.position not in clock.positions
-    ]
-    if len(keys) > 1 or not layout.values:
-        for position in keys:
-            others = [key for key in keys if key != position]
-            fill_down(table, position, filled(table, others if layout.values else data))
+    data = layout.values or [column.position for column in table.columns if column.position not in clock.positions]
     if clock.positions:
         drop_timeless(table, clock, data)
     else:
@@ -177,136 +180,18 @@ def _keep_data(table: Table, clock: Clock, layout: Layout) -> None:
         if len(table[layout.beach].cells) > 1:
             table.set_aside(unnamed & ~filled(table, layout.values or keys), "without data")
             unnamed = table[layout.beach].each(lambda cell: cell == "")
-            table.set_aside(
-                unnamed & bool(layout.values), f"with no `{table[layout.beach].title}`", warn=True
-            )
+            table.set_aside(unnamed & bool(layout.values), f"with no `{table[layout.beach].title}`", warn=True)
 
 
 def _notes(table: Table, layout: Layout) -> np.ndarray:
     """Where each row is a beach, the rows without counts that read as notes, not as names."""
-    counts = np.any([table[position].each(is_amount) for position in layout.values], axis=0)
+    counts = np.sum([table[position].each(is_amount) for position in layout.values], axis=0)
     if not layout.beach:
-        return ~counts & counts.any()
+        return (counts == 0) & counts.any()
 
-    def is_note(cell: str | float) -> bool:
-        said = str(cell)
-        return (
-            said == ""
-            or len(said.split()) > 7
-            or said.startswith(("*", "#", "`"))
-            or ": " in said
-            or " = " in said
-        )
-
-    return ~counts & table[layout.beach].each(is_note)
-
-
-def _beaches(table: Table, layout: Layout) -> tuple[np.ndarray, list[str]]:
-    if not layout.beach or table[layout.beach].cells == [""]:
-        return np.zeros(len(table), dtype=int), ["all"]
-    places, names = names_in(table[layout.beach])
-    return places, [name or "(no name)" for name in names]
-
-
-def _entries(table: Table, clock: Clock, layout: Layout, options: _Options) -> Entries:
-    """An entry for each cell of counts, row by row, with the beach and time of its row or its column."""
-    columns = [table[position] for position in layout.values]
-    values = natural_scale(table, columns, read_numbers(table, columns, options.decimal), options.logarithms)
-    rows, across = np.divmod(np.arange(values.size), len(columns))
-    places, names = _beaches(table, layout)
-    places = places[rows]
-    if layout.across == "beach" and not layout.beach:
-        names = [beach_name(column) or (column.title if len(columns) > 1 else "all") for column in columns]
-        places = across
-        if len(set(names)) < len(names):
-            raise InputError(f"{table.name}: two columns have one name, among {listed(map(quoted, names))}")
-    times = _times(table, clock, layout, rows, across, options.date_order)
-    seasonal = times.split_seasons or (clock.year > 0 and "season" in table[clock.year].words)
-    entries = Entries(rows, places, names, times, values.ravel())
-    return entries if clock.date or layout.across == "date" else _in_calendar_years(table, entries, seasonal)
-
-
-def _times(
-    table: Table, clock: Clock, layout: Layout, rows: np.ndarray, across: np.ndarray, order: str | None
-) -> Times:
-    headings = [table[position].name for position in layout.values]
-    if layout.across == "date":
-        header = replace(table, rows=np.full(len(headings), table.rows[0] - 1))
-        year, month, day = read_dates(header, Column.of("dates", 0, np.array(headings)), order)[across].T
-        return Times(year, month, day if day.all() else None)
-    if layout.across == "year":
-        years = np.array([year_in_name(heading) for heading in headings])[across]
-        months = table[clock.month].each(month_of, int)[rows] if clock.month else None
-        times = Times(years, months, split_seasons=any(map(split_season, headings)))
-        return with_days(table, table[clock.day], times, rows, order) if clock.day else times
-    times = read_times(table, clock, order).take(rows)
-    if layout.across == "month":
-        return replace(times, month=np.array([month_of(heading) for heading in headings])[across])
-    return times
-
-
-def _in_calendar_years(table: Table, entries: Entries, seasonal: bool) -> Entries:
-    """Where January follows December under one year, that year is a season's, and January is in the next."""
-    times = entries.times
-    if times.month is None:
-        return entries
-    order = np.lexsort((times.year, entries.beach))
-    year, month = times.year[order], times.month[order]
-    within = (np.diff(year) == 0) & (np.diff(entries.beach[order]) == 0)
-    steps = np.diff(month)[within]
-    first_months = month[np.concatenate([[True], ~within])]
-    turns = int((steps <= -6).sum())
-    if len(first_months) / 2 < turns == (steps < 0).sum() <= len(first_months) and (steps > 0).sum() >= turns:
-        start = int(month[: np.flatnonzero(within & (np.diff(month) <= -6))[0] + 1][-1])
-        start = min(
-            start,
-            int(
-                first_months[first_months > month[1:][within & (np.diff(month) <= -6)].max()].min(initial=12)
-            ),
-        )
-    elif times.split_seasons:
-        start = season_start(times.month, entries.count)
-        start = 7 if start == 1 else start
-    else:
-        return entries
-    line = (
-        f"Took each year for a season that begins in {month_name(start)}, so that its January is in the next."
-    )
-    (table.notes if seasonal else table.warnings).append(line)
-    return replace(entries, times=replace(times, year=times.year + (times.month < start)))
-
-
-def _nest_totals(table: Table, clock: Clock, layout: Layout, options: _Options) -> Entries:
-    """A list of nests says nothing of the nights without one, so it gives totals by season."""
-    if activity := activity_column(table):
-        wanted = nests(activity)
-        if not wanted.any():
-            raise table.error(activity, ~wanted, "some rows that are nests")
-        table.set_aside(~wanted, f"that `{activity.title}` does not call nests")
-    times = read_times(table, clock, options.date_order)
-    for animal in table.having("animal", "tag")[:1] if times.day is not None else ():
-        again = pd.DataFrame({"animal": animal.codes, "date": times.dates}).duplicated().to_numpy()
-        again = again & animal.each(lambda cell: not is_missing(cell) and any(map(str.isdigit, str(cell))))
-        table.set_aside(again, "repeating a turtle and a date")
-        times = times.take(~again)
-    seasons = times.year
-    if times.month is not None and not times.split_seasons:
-        start = options.season_start or season_start(times.month)
-        seasons = times.year - (times.month < start)
-        table.notes.append(f"Added up the nests by seasons that begin in {month_name(start)}.")
-        _check_whole_seasons(table, seasons, (times.month - start) % 12)
-    places, names = _beaches(table, layout)
-    _, first, totals = np.unique(places * 10**6 + seasons, return_index=True, return_counts=True)
-    return Entries(first, places[first], names, Times(seasons[first]), totals.astype(float))
-
-
-def _check_whole_seasons(table: Table, seasons: np.ndarray, months: np.ndarray) -> None:
-    for season in sorted({seasons.min(), seasons.max()}):
-        own, others = months[seasons == season], months[seasons != season]
-        if len(others) >= 30 and np.mean((own.min() <= others) & (others <= own.max())) < 0.7:
-            table.warnings.append(
-                f"The nests of {season} span only part of the usual season, so its total may be too low."
-            )
+    prose = table[layout.beach].each(lambda cell: bool(re.search(r"^$|: | = |( \S+){7}", text(cell))))
+    cited = table[layout.beach].each(is_note) & (counts <= table[layout.beach].each(lambda cell: ":" in text(cell)))
+    return cited | (prose & (counts == 0))  # `Source: NOAA, 2020` spills a number into the next cell
 
 
 def _summary(table: Table, clock: Clock, layout: Layout, frame: pd.DataFrame) -> str:
@@ -314,9 +199,7 @@ def _summary(table: Table, clock: Clock, layout: Layout, frame: pd.DataFrame) ->
         return listed(quoted(table[position].title) for position in positions)
 
     parts = [_LAYOUTS[layout.across].format(columns=titles(layout.values))]
-    parts += [f"time in {titles(clock.positions[:1] if clock.date else clock.positions)}"] * bool(
-        clock.positions
-    )
+    parts += [f"time in {titles(clock.positions[:1] if clock.date else clock.positions)}"] * bool(clock.positions)
     parts += [f"beaches in {titles([layout.beach])}"] * bool(layout.beach)
     used = {*clock.positions, layout.beach, *layout.values}
     unused = [c.position for c in table.columns if c.position not in used and c.sample() and layout.values]

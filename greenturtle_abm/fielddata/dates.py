@@ -1,15 +1,15 @@
 """Dates, months, years and seasons as people write them."""
 
 import calendar
+import datetime
 import re
-import unicodedata
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from .numbers import is_number, written
 from .table import Cell, Column, Table, quoted, text
 from .vocabulary import words
 
@@ -37,15 +37,11 @@ _MONTHS = {
     if name[:letters] != "jui"
 }
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_CLOCK = re.compile(
-    r"[ T,]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(Z|[A-Z]{3,4}|[-+][\d:]+)?$", re.I
-)
+_CLOCK = re.compile(r"[ T,]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(Z|[A-Z]{3,4}|[-+][\d:]+)?$", re.I)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mi[eé]|jue|vie|s[aá]b|dom)\w*\.?,? ", re.I)
 _SEASON = re.compile(r"(?:[^\W\d]+[ .]?)?(\d{4}|\d\d) ?[-/–—_] ?(\d{4}|\d\d?)(?: season)?[*†]*")
-_YEAR = re.compile(
-    r"(?:(?:year|season|a[nñ]o|temporada) ?)?(\d{1,4})(?:[.,]0+)?(?: ?[*†?]+| ?\(.*\)| season)?", re.I
-)
-_SERIAL_ORIGIN = np.datetime64("1899-12-30")
+_YEAR = re.compile(r"(?:(?:year|season|a[nñ]o|temporada) ?)?(\d{1,4})(?: ?[*†?]+|[a-c]| ?\(.*\)| season)?", re.I)
+_SERIAL_ORIGIN = datetime.date(1899, 12, 30)
 _PIVOT = 50  # a year of two digits is 1950 to 2049
 
 
@@ -53,9 +49,18 @@ def month_name(month: int) -> str:
     return MONTH_NAMES[month - 1].split()[0].title()
 
 
+def whole_number(cell: Cell) -> int | None:
+    """A small whole number, even if written 5.0, 2,001 or 5E+00."""
+    if not is_number(cell):
+        return None
+    number = written(cell)
+    value = max(number.point, number.comma) if number.ambiguous else number.value("point")
+    return int(value) if 0 <= value <= 99_999 and value.is_integer() else None
+
+
 def month_of(cell: Cell) -> int | None:
-    if number := re.fullmatch(r"(\d\d?)([.,]0+)?", text(cell)):
-        return int(number[1]) if 1 <= int(number[1]) <= 12 else None
+    if is_number(cell):
+        return number if 1 <= (number := whole_number(cell) or 0) <= 12 else None
     said = [word for word in words(text(cell)) if not (word.isdecimal() and int(word) <= 12)]
     month = _MONTHS.get(said[0]) if len(said) == 1 else None
     numbers = {int(word) for word in words(text(cell)) if word.isdecimal()}
@@ -76,12 +81,10 @@ def split_season(cell: Cell) -> int | None:
 
 
 def year_of(cell: Cell) -> int | None:
-    if not isinstance(cell, str):
-        return int(cell) if 0 <= cell <= 99_999 and cell.is_integer() else None
-    if match := _YEAR.fullmatch(unicodedata.normalize("NFKC", cell)):
+    if not isinstance(cell, str) or is_number(cell):
+        return whole_number(cell)
+    if match := _YEAR.fullmatch(cell):
         return int(match[1])
-    if match := re.fullmatch(r"([12])[,. ](\d{3})", cell):  # formatted like the counts beside it
-        return int(match[1] + match[2])
     # A spreadsheet turns the season 2001/02 into the first of February.
     if (match := re.fullmatch(r"(\d{4})-(\d\d)-01", cell)) and split_season(cell[:7]):
         return int(match[1])
@@ -112,9 +115,7 @@ def readings(cell: str) -> dict[str, Day]:
     names = [_MONTHS.get(part, 0) for part in parts if not part.isdecimal()]
     if any(len(number) not in (1, 2, 4, 5) for number in numbers):
         return {}
-    forms = (
-        _named_forms(plain, numbers, names[0]) if len(names) == 1 else {} if names else _forms(plain, numbers)
-    )
+    forms = _named_forms(plain, numbers, names[0]) if len(names) == 1 else {} if names else _forms(plain, numbers)
     days = {order: (_full_year(y), int(m), int(d or 0)) for order, (y, m, d) in forms.items() if len(y) > 1}
     return {order: day for order, day in days.items() if exists(*day[:2], day[2] if forms[order][2] else 1)}
 
@@ -139,7 +140,7 @@ def _named_forms(plain: str, numbers: list[str], month: int) -> dict[str, tuple[
 
 
 def exists(year: int, month: int, day: int) -> bool:
-    return 1 <= month <= 12 and 1 <= day <= calendar.mdays[month] + (month == 2 and calendar.isleap(year))
+    return 1 <= month <= 12 and 1 <= day <= calendar.monthrange(2000 + year % 400, month)[1]
 
 
 def is_date(cell: Cell) -> bool:
@@ -151,7 +152,7 @@ def serial_day(cell: Cell) -> Day | None:
     match = re.fullmatch(r"([1-7]\d{4})([.,]\d+)?", text(cell))
     if not match:
         return None
-    day = (_SERIAL_ORIGIN + int(match[1])).item()
+    day = _SERIAL_ORIGIN + datetime.timedelta(int(match[1]))
     return day.year, day.month, day.day
 
 
@@ -218,7 +219,7 @@ def as_dates(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray
     return (months.astype("M8[D]") + (day - 1).astype("m8[D]")).astype("M8[s]")
 
 
-def season_start(months: ArrayLike | Sequence[int], weights: ArrayLike | None = None) -> int:
+def season_start(months: ArrayLike, weights: ArrayLike | None = None) -> int:
     """The month in the quiet time of year at which to part one season from the next.
 
     It is January unless the records, or their `weights`, show a season that spans New Year.
@@ -231,3 +232,9 @@ def season_start(months: ArrayLike | Sequence[int], weights: ArrayLike | None = 
     quietest = int(np.argmin(near))
     before, after = share[:quietest].sum(), share[quietest:].sum()
     return 1 if before == 0 or after < 0.03 or np.asarray(near)[0] <= 1.5 * np.min(near) else quietest + 1
+
+
+def split_season_start(months: np.ndarray, weights: np.ndarray | None = None) -> int:
+    """The same for seasons written as 2017/18, which cannot begin in January."""
+    start = season_start(months, weights)
+    return 7 if start == 1 else start

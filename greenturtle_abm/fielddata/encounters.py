@@ -1,6 +1,6 @@
 """A tagging log, with a row for each encounter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,12 @@ import pandas as pd
 from ..errors import InputError
 from . import filters
 from .activities import activity_column, false_crawls, newness
-from .dates import month_name, season_start
+from .dates import month_name, season_start, split_season_start
 from .keys import (
     Times,
     drop_timeless,
     drop_totals,
     fill_down,
-    filled,
     find_clock,
     names_in,
     place_columns,
@@ -26,7 +25,7 @@ from .records import Encounters
 from .table import Cell, Column, Table, counted, listed, quoted, text
 from .vocabulary import is_missing, role_of
 
-_SEXES = dict.fromkeys(("f", "female", "hembra", "femelle", "♀"), "female")
+_SEXES = dict.fromkeys(("f", "h", "female", "hembra", "femelle", "♀"), "female")
 _SEXES |= dict.fromkeys(("m", "male", "macho", "mâle", "♂"), "male")
 _SEXES |= dict.fromkeys(("u", "i", "indeterminate", "undetermined"), "")
 
@@ -53,43 +52,33 @@ def read_log(table: Table, options: TagOptions) -> Encounters:
         raise table.lacks("tags or capture histories", "name the column of tags with --tag-column")
     if not (clock.date or clock.year):
         raise table.lacks("dates or years", "name their column with --date-column or --year-column")
+    for column in table.having("date") if not options.date else ():
+        if column.words & {"recapture", "recap", "recaptura"} and len(table.having("date")) > 1:
+            raise InputError(
+                f"{table.name}: found `{column.title}` beside another date; expected a row for each "
+                "encounter. Put the recaptures in rows of their own, or name the date with --date-column"
+            )
+    fill_down(table, clock, options.beach)
 
     # A night with only false crawls, or another species, was still patrolled; one on another beach was not.
-    later = filters.for_later(table, options.tests)
-    now = [test for test in options.tests if test not in later]
-    of_survey = [
-        t for t in now if table.named(t.column).role in ("replicate", "beach", "year", "month", "date")
-    ]
-    of_survey += [
-        t for t in now if t not in of_survey and role_of(t.column) == "other" and t.column == "seed"
-    ]
+    by_season = [test for test in filters.for_later(table, options.tests) if role_of(test.column) == "year"]
+    tests = [test for test in options.tests if test not in by_season]
+    of_survey = [test for test in tests if _is_of_survey(table.named(test.column))]
     filters.apply(table, of_survey, options.date_order)
     filters.check_one_replicate(table)
     drop_totals(table, [*clock.positions, tags[0]])
-    for position in clock.positions:
-        fill_down(table, position, filled(table, tags))
     drop_timeless(table, clock, tags)
-    times = read_times(table, clock, options.date_order)
-    start, seasons = _seasons(times, options.season_start, bool(clock.date))
-    when = pd.DataFrame(
-        {"season": seasons} | ({} if times.day is None else {"date": times.dates}), table.rows
-    )
-    for test in later:
-        if role_of(test.column) != "year":
-            table.named(test.column)
-        table.keep(
-            filters.passing(table, Column.of(test.column, 0, when["season"].loc[table.rows].to_numpy()), test)
-        )
-    _drop_unsurveyed(table, when["season"].loc[table.rows].to_numpy(), options.no_effort)
-    effort = when.loc[table.rows].drop_duplicates() if "date" in when else None
+    start, when = _seasons(read_times(table, clock, options.date_order), options.season_start)
+    when = _chosen_seasons(table, when, by_season, options.no_effort)
+    effort = when.drop_duplicates() if "date" in when else None
 
-    filters.apply(table, [test for test in now if test not in of_survey], options.date_order)
+    when = when.iloc[filters.apply(table, [test for test in tests if test not in of_survey], options.date_order)]
     has_tag = tagged(table, [table[position] for position in tags])
     if not has_tag.any():
         raise table.error(table[tags[0]], ~has_tag, "a tag in some row")
     table.set_aside(~has_tag, "without a tag")
     filters.check_one_species(table)
-    frame, used = _encounters(table, when.loc[table.rows].reset_index(drop=True), tags, options)
+    frame, used = _encounters(table, when[has_tag].reset_index(drop=True), tags, options)
     used = {"tags": tags, "time": clock.positions[:1] if clock.date else clock.positions} | used
     return Encounters(
         name=table.name,
@@ -101,23 +90,36 @@ def read_log(table: Table, options: TagOptions) -> Encounters:
     )
 
 
-def _seasons(times: Times, start: int | None, dated: bool) -> tuple[int, np.ndarray]:
+def _seasons(times: Times, start: int | None) -> tuple[int, pd.DataFrame]:
+    """The month in which seasons begin, and each row's season and any date."""
     if times.month is None:
-        return start or 1, times.year
-    start = start or season_start(times.month)
-    if times.split_seasons and not dated:
-        raise InputError("a log with seasons such as 2017/18 beside months needs a column of whole dates")
-    return start, times.year - (times.month < start)
+        return start or 1, pd.DataFrame({"season": times.year})
+    start = start or (split_season_start if times.split_seasons else season_start)(times.month)
+    early = times.month < start
+    times = replace(times, year=times.year + early * times.split_seasons)
+    dates = {} if times.day is None else {"date": times.dates}
+    return start, pd.DataFrame({"season": times.year - early} | dates)
 
 
-def _drop_unsurveyed(table: Table, seasons: np.ndarray, no_effort: list[str]) -> None:
-    """The odd record from a year without patrols would make that year look surveyed."""
+def _is_of_survey(column: Column) -> bool:
+    return column.role in ("replicate", "beach", "year", "month", "date") or column.name == "seed"
+
+
+def _chosen_seasons(
+    table: Table, when: pd.DataFrame, tests: list[filters.Condition], no_effort: list[str]
+) -> pd.DataFrame:
+    for test in tests:
+        kept = filters.passing(table, Column.of(test.column, 0, when["season"].to_numpy()), test)
+        table.keep(kept)
+        when = when[kept]
+    # The odd record from a year without patrols would make that year look surveyed.
     if wrong := [year for year in no_effort if not year.isdecimal()]:
         raise InputError(f"--no-effort: found `{wrong[0]}`; expected years, such as 2007,2009")
-    unsurveyed = np.isin(seasons, [int(year) for year in no_effort])
+    unsurveyed = when["season"].isin([int(year) for year in no_effort]).to_numpy()
     if unsurveyed.all():
         raise InputError(f"{table.name}: --no-effort leaves no year")
     table.set_aside(unsurveyed, "of years without effort", warn=True)
+    return when[~unsurveyed]
 
 
 def _encounters(
@@ -165,9 +167,7 @@ def labels_of(column: Column) -> np.ndarray:
     return column.each(label, object)
 
 
-def _groups(
-    table: Table, column: Column, animal: np.ndarray, names: np.ndarray, order: np.ndarray
-) -> np.ndarray:
+def _groups(table: Table, column: Column, animal: np.ndarray, names: np.ndarray, order: np.ndarray) -> np.ndarray:
     """A turtle's group is the first that is given for her."""
     labels = labels_of(column)
     known = order[labels[order] != ""]
@@ -176,17 +176,13 @@ def _groups(
     groups[owners] = labels[known[first]]
     if column.role in ("sex", "species"):
         changed = np.unique(animal[known][labels[known] != groups[animal[known]]])
-        contradict(
-            table, f"A turtle's `{column.title}` changes; the first was kept", map(quoted, names[changed])
-        )
+        contradict(table, f"A turtle's `{column.title}` changes; the first was kept", map(quoted, names[changed]))
     return groups[animal]
 
 
 def _length_column(table: Table) -> Column | None:
     found = [column for column in table.having("length") if column.mostly(is_amount)]
-    found = [
-        column for column in found if not column.words & {"tail", "head", "plastron", "track", "flipper"}
-    ]
+    found = [column for column in found if not column.words & {"tail", "head", "plastron", "track", "flipper"}]
     return max(found, key=lambda column: column.each(is_amount).sum(), default=None)
 
 
@@ -196,16 +192,12 @@ def _lengths(table: Table, column: Column, decimal: str | None) -> np.ndarray:
         table.notes.append(f"Read a length of 0 or less as not measured ({table.place(unmeasured)}).")
         lengths[unmeasured] = np.nan
     if (lengths > 0).any() and (odd := np.abs(np.log(lengths / np.nanmedian(lengths))) > np.log(5)).any():
-        table.warnings.append(
-            f"Left out lengths over five times, or under a fifth of, the usual ({table.place(odd)})."
-        )
+        table.warnings.append(f"Left out lengths over five times, or under a fifth of, the usual ({table.place(odd)}).")
         lengths[odd] = np.nan
     return lengths
 
 
-def _new(
-    table: Table, said: np.ndarray, time: pd.Series, animal: np.ndarray, names: np.ndarray
-) -> np.ndarray:
+def _new(table: Table, said: np.ndarray, time: pd.Series, animal: np.ndarray, names: np.ndarray) -> np.ndarray:
     """A turtle can be new only when she is first seen; where the log does not say, she then is."""
     first = (time == time.groupby(animal).transform("min")).to_numpy()
     years = time.dt.year if time.dtype.kind == "M" else time
@@ -223,9 +215,8 @@ def _once_a_day(table: Table, frame: pd.DataFrame, animal: np.ndarray, time: str
     first = np.concatenate([[True], np.diff(keys[order]) != 0])
     if time == "season" or first.all():
         return frame.iloc[order].reset_index(drop=True)
-    table.notes.append(
-        f"Merged {counted(int((~first).sum()), 'row')} repeating a turtle and a date ({table.place(order[~first])})."
-    )
+    repeats = counted(int((~first).sum()), "row")
+    table.notes.append(f"Merged {repeats} repeating a turtle and a date ({table.place(order[~first])}).")
     merged = frame.iloc[order[first]].reset_index(drop=True)
     for name, combine in ("nested", "max"), ("new", "max"), ("length", "mean"):
         if name in frame:

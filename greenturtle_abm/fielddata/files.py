@@ -29,6 +29,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN = ("cp1252", "mac_roman", "cp850")
+_PLAUSIBLE = re.compile(r"(?<=[A-Za-z])[à-öø-üº°]|[ÁÉÍÓÚÑà-öø-ü](?=[a-z])|(?<=[\d ,;])[–—°]|’s\b")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1256", "cp874", "gbk", "cp932", "cp949", "cp950"]
 
 
@@ -65,9 +66,7 @@ def check_size(name: str, rows: int, columns: int = 1) -> None:
     if rows > MOST_ROWS + ROWS_AROUND:
         raise InputError(f"{name}: found {rows:,} rows; the limit is {MOST_ROWS:,}")
     if rows * columns > MOST_CELLS:
-        raise InputError(
-            f"{name}: found {rows:,} rows of {columns:,} cells; the limit is {MOST_CELLS:,} cells"
-        )
+        raise InputError(f"{name}: found {rows:,} rows of {columns:,} cells; the limit is {MOST_CELLS:,} cells")
 
 
 def decode(upload: Upload, encoding: str | None) -> tuple[str, list[str]]:
@@ -116,9 +115,7 @@ def _guess(content: bytes) -> tuple[str, str]:
 
         if best := from_bytes(foreign, cp_isolation=_OTHER_SCRIPTS).best():
             return content.decode(best.encoding, "replace"), best.encoding
-    page = max(
-        _WESTERN, key=lambda page: len(re.findall("[à-öø-üÁÉÍÓÚÑº°’–]", foreign.decode(page, "replace")))
-    )
+    page = max(_WESTERN, key=lambda page: len(_PLAUSIBLE.findall(content[:500_000].decode(page, "replace"))))
     return content.decode(page, "replace"), page
 
 
@@ -134,7 +131,7 @@ def split(name: str, content: str) -> tuple[list[Sequence[Any]], str]:
         rows = _rows(content, separator)
     except (csv.Error, ValueError):
         raise InputError(f'{name}: cannot be split into cells; is a quotation mark (") left open?') from None
-    if len(rows) <= content.count("\n"):
+    if 0 < len(rows) <= content.count("\n"):
         _check_quotes(name, rows, separator)
     return rows, separator
 
@@ -159,7 +156,7 @@ def _separator(lines: list[str]) -> str:
     best = max(present, key=values) if len(present) > 1 else (present or [","])[0]
     unsplit = [line for line in lines if best not in line]
     spaced = sum(
-        " " in line.strip() and _is_value(line.split()[-1]) and not is_date(line) for line in unsplit
+        " " in line.strip() and _is_value(line.split()[-1].strip('"')) and not is_date(line) for line in unsplit
     )
     return " " if spaced > len(lines) / 2 else best
 

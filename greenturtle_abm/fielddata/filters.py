@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from .dates import date_readings, read_dates, year_of
+from .dates import date_readings, read_dates, split_season
 from .numbers import is_number, written
 from .table import Cell, Column, Table, clean, listed, quoted, text
-from .vocabulary import is_missing, role_of
+from .vocabulary import folded, is_missing, role_of
 
 _ORDERINGS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 
@@ -28,7 +28,7 @@ class Condition:
     def holds(self, cell: Cell) -> bool:
         if self.sign in _ORDERINGS:
             return bool(_ORDERINGS[self.sign](_number(cell), _number(self.value)))
-        found, wanted = text(cell).casefold(), [part.strip().casefold() for part in self.value.split("|")]
+        found, wanted = folded(text(cell)), [folded(part.strip()) for part in self.value.split("|")]
         if self.sign.endswith("~"):
             matches = any(part in found for part in wanted)
         else:
@@ -37,8 +37,7 @@ class Condition:
 
 
 def _number(cell: Cell) -> float:
-    year = year_of(cell) if "," not in text(cell) and "." not in text(cell) else None
-    return written(cell).value("point") if year is None else year
+    return split_season(cell) or written(cell).value("point")
 
 
 def conditions(where: str | Sequence[str] | None) -> list[Condition]:
@@ -53,13 +52,11 @@ def conditions(where: str | Sequence[str] | None) -> list[Condition]:
 
 def for_later(table: Table, tests: list[Condition]) -> list[Condition]:
     """The tests of a year or a beach that has no column of its own, which must wait for the tidy table."""
-    return [
-        test for test in tests if not table.find(test.column) and role_of(test.column) in ("year", "beach")
-    ]
+    return [test for test in tests if not table.find(test.column) and role_of(test.column) in ("year", "beach")]
 
 
 def passing(table: Table, column: Column, test: Condition, date_order: str | None = None) -> np.ndarray:
-    if test.sign in _ORDERINGS and not is_number(test.value) and year_of(test.value) is None:
+    if test.sign in _ORDERINGS and np.isnan(_number(test.value)):
         limit = date_readings(test.value).get("")
         if not limit:
             raise InputError(f"--where {test}: expected a number, or a date such as 2001-05-31")
@@ -69,16 +66,20 @@ def passing(table: Table, column: Column, test: Condition, date_order: str | Non
         kept = column.each(test.holds)
     if not kept.any():
         raise InputError(
-            f"{table.name}: no row passes --where {test}; `{column.title}` holds "
-            f"{listed(map(quoted, column.cells), 8)}"
+            f"{table.name}: no row passes --where {test}; `{column.title}` holds {listed(map(quoted, column.cells), 8)}"
         )
     table.notes.append(f"Kept the {kept.sum():,} of {len(kept):,} rows where {test}.")
     return kept
 
 
-def apply(table: Table, tests: list[Condition], date_order: str | None) -> None:
+def apply(table: Table, tests: list[Condition], date_order: str | None) -> np.ndarray:
+    """Keep the rows that pass, and return their former places."""
+    places = np.arange(len(table))
     for test in tests:
-        table.keep(passing(table, table.named(test.column), test, date_order))
+        kept = passing(table, table.named(test.column), test, date_order)
+        table.keep(kept)
+        places = places[kept]
+    return places
 
 
 def where_option(column: Column, cell: Cell) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
 from .dates import is_date, month_of, year_in_name
@@ -14,14 +13,13 @@ from .numbers import is_number
 from .table import Cell, Column, Table, WrongTableError, clean, quoted, text
 from .vocabulary import is_missing, role_of
 
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[dmya]{1,4}([-/.][dmya]{1,4}){2}|yyyy|aaaa|n|no\.?|[cmk]?m|kg|g|%|units?", re.I
-)
+_UNIT = re.compile(r"[(\[].*[)\]]|[dmya]{1,4}([-/.][dmya]{1,4}){2}|yyyy|aaaa|n|no\.?|[cmk]?m|kg|g|%|units?", re.I)
 
 
 def table_from(name: str, rows: list[Sequence[Any]], separator: str = "") -> Table:
-    check_size(name, len(rows), max(map(len, rows), default=0))
-    grid = pd.DataFrame(rows, dtype=object).to_numpy()
+    width = max(map(len, rows), default=0)
+    check_size(name, len(rows), width)
+    grid = np.array([row if len(row) == width else (*row, *[""] * (width - len(row))) for row in rows], object)
     top = [[clean(value) for value in row] for row in grid[:ROWS_AROUND]]
     filled = [number for number, row in enumerate(top) if any(cell != "" for cell in row)]
     if not filled:
@@ -39,7 +37,7 @@ def table_from(name: str, rows: list[Sequence[Any]], separator: str = "") -> Tab
     named = [column for column in columns if column.name]
     repeats = sum(column.each(lambda cell, title=column.name: text(cell) == title) for column in named)  # type: ignore[misc]
     if named:
-        table.set_aside(np.asarray(repeats == len(named)), "repeating the header")
+        table.set_aside(np.asarray(repeats == len(named)), "repeating the header, and joined the tables", warn=True)
     return table
 
 
@@ -79,10 +77,8 @@ def _likeness(row: list[Cell]) -> int:
 def _header(top: list[list[Cell]], filled: list[int]) -> tuple[list[Cell], list[Cell], int]:
     """The header's upper and lower row, either of which may be blank, and the first row of data."""
     blank: list[Cell] = [""] * len(top[0])
-    with_values = [number for number in filled if any(map(_is_value, top[number]))]
-    scores = {
-        number: _likeness(top[number]) for number in filled if number < max(with_values, default=np.inf)
-    }
+    with_values = [number for number in filled if any(map(_is_value, top[number])) and not _is_timeline(top[number])]
+    scores = {number: _likeness(top[number]) for number in filled if number < max(with_values, default=np.inf)}
     best = max(scores, key=scores.__getitem__, default=0)
     if not scores.get(best):
         return blank, blank, 0
@@ -126,9 +122,7 @@ def _names(upper: list[Cell], lower: list[Cell]) -> list[tuple[str, str]]:
             names.append((f"{span} {under}", ""))
         else:
             names.append((under, span if under else ""))
-    return [
-        (name.removeprefix("# ") if role_of(name[2:]) in ("year", "date") else name, up) for name, up in names
-    ]
+    return [(name.removeprefix("# ") if role_of(name[2:]) in ("year", "date") else name, up) for name, up in names]
 
 
 def _has_row_names(rows: list[Sequence[Any]], start: int) -> bool:

@@ -88,9 +88,7 @@ def _histories(encounters: Encounters, occasion: np.ndarray, **timing: Any) -> H
         )
     seen = np.zeros((len(names), len(timing["occasions"])), dtype=bool)
     seen[animal, occasion] = True
-    group, groups = pd.factorize(
-        table["group"].to_numpy()[np.unique(animal, return_index=True)[1]], sort=True
-    )
+    group, groups = pd.factorize(table["group"].to_numpy()[np.unique(animal, return_index=True)[1]], sort=True)
     lengths = table["length"].groupby(animal).first().to_numpy() if "length" in table else np.array([np.nan])
     missed = sorted(set(timing["seasons"]) - set(timing["seasons"][timing["surveyed"]]))
     warning = f"The log has no record in {listed(missed)}, which was taken for no effort, not for no turtles."

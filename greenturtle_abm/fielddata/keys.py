@@ -1,7 +1,7 @@
 """The columns that say when and where each row belongs, and the rows that belong nowhere."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..errors import InputError
 from .dates import as_dates, date_readings, is_date, month_of, read_dates, readings, split_season, year_of
 from .numbers import is_amount, is_number
 from .table import Cell, Column, Table, text
-from .vocabulary import FILLERS, PLACES, is_missing, is_total
+from .vocabulary import FILLERS, PLACES, folded, is_missing, is_total
 
 _LATER_DATES = {
     "hatch",
@@ -23,7 +23,7 @@ _LATER_DATES = {
     "eclosion",
 }
 _LATER_DATES |= {"entered", "entry", "modified", "updated", "created", "first", "last", "previous", "end"}
-_LATER_DATES |= {"tagged", "tagging", "original", "birth", "exhumacion", "expected"}
+_LATER_DATES |= {"tagged", "tagging", "original", "birth", "exhumacion", "expected", "fin"}
 
 
 @dataclass(frozen=True)
@@ -77,20 +77,26 @@ def _is_day_and_month(cell: Cell) -> bool:
 
 def find_clock(table: Table, date: str | None, year: str | None, month: str | None = None) -> Clock:
     """The columns of time: those that the user names, else by their names, else by what they hold."""
-    years = [table.named(year)] if year else [c for c in table.having("year") if c.mostly(_is_year)]
-    years.sort(key=lambda column: (len(column.words - FILLERS), "season" in column.words))
+    years = [table.named(year)] if year else [c for c in table.having("year") if c.mostly(_is_year, 0.2)]
+    years.sort(
+        key=lambda column: (
+            column.mostly(split_season),
+            "season" in column.words,
+            len(column.words - FILLERS),
+        )
+    )
     months = [table.named(month)] if month else [c for c in table.having("month") if c.mostly(month_of)]
     dates = [table.named(date)] if date else [] if year else _date_columns(table, years)
     if dates and (date or not months or not years or dates[0].role == "date"):
-        if len(dates) > 1:
-            table.notes.append(f"Of the columns of dates, used `{dates[0].title}`; see --date-column.")
+        line = f"Of several columns of dates, used `{dates[0].title}`; see --date-column."
+        if len(dates) > 1 and line not in table.warnings:
+            table.warnings.append(line)
         return Clock(date=dates[0].position, year=years[0].position if years else 0)
 
     unknown = [column for column in table.columns if column.role in ("", "other", "date", "day")]
     years = years or [c for c in unknown if c.mostly(_is_calendar_year, 0.75) and len(c.sample()) > 1]
-    months = months or [
-        c for c in unknown if c.mostly(lambda cell: not is_number(cell) and month_of(cell), 0.75)
-    ]
+    years = years or [c for c in unknown if c.words in ({"time"}, {"t"}, {"step"}) and c.mostly(_is_year, 1)]
+    months = months or [c for c in unknown if c.mostly(lambda cell: not is_number(cell) and month_of(cell), 0.75)]
     days = [c for c in table.having("day", "date") if c.mostly(_is_day_and_month)]
     days = days or [c for c in table.having("day", "date") if c.mostly(_is_day) and len(c.words) <= 3]
     if not months:
@@ -111,19 +117,22 @@ def _date_columns(table: Table, years: list[Column]) -> list[Column]:
 def place_columns(table: Table) -> list[Column]:
     """The columns that may name beaches, the likeliest first. `North Beach` over numbers is not one."""
     plain = {*PLACES, "beaches", "sites", "playas", "name", "id", "code", "no", "number", "nesting", "survey"}
-    found = [
-        c for c in table.having("beach") if c.sample() and (c.words <= plain or not c.mostly(is_amount, 0.3))
-    ]
+    found = [c for c in table.having("beach") if c.sample() and (c.words <= plain or not c.mostly(is_amount, 0.3))]
     return sorted(found, key=lambda c: min((PLACES.index(w) for w in c.words if w in PLACES), default=0))
 
 
+def is_beach(column: Column) -> bool:
+    """Whether a column of places names whole beaches, and not zones or spots within one."""
+    return bool(column.words & {*PLACES[: PLACES.index("location")], "island", "isla"})
+
+
 def names_in(column: Column) -> tuple[np.ndarray, list[str]]:
-    """Each row's place in a list of names, where names that differ only in case are one."""
+    """Each row's place in a list of names, where names that differ only in case or accents are one."""
     first: dict[str, str] = {}
     for cell in column.cells:
-        first.setdefault(text(cell).casefold(), text(cell))
+        first.setdefault(folded(text(cell)), text(cell))
     places = {key: place for place, key in enumerate(first)}
-    return column.each(lambda cell: places[text(cell).casefold()], int), list(first.values())
+    return column.each(lambda cell: places[folded(text(cell))], int), list(first.values())
 
 
 def drop_totals(table: Table, positions: Sequence[int]) -> None:
@@ -134,18 +143,22 @@ def drop_totals(table: Table, positions: Sequence[int]) -> None:
     table.set_aside(totals, "of totals")
 
 
-def fill_down(table: Table, position: int, beside: np.ndarray) -> None:
+def fill_down(table: Table, clock: Clock, beach: str | None) -> None:
     """Where a label is written once over a block of rows, as merged cells leave it, give it to each."""
-    column = table[position]
-    if "" not in column.cells:
-        return
-    blank = column.each(lambda cell: cell == "")
-    repeated = (np.diff(column.codes) == 0) & ~blank[1:]
-    if blank[0] or repeated.any() or (blank & beside).sum() < beside.sum() / 3:
-        return
-    source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
-    table.columns[position - 1] = column.take(np.where(beside, source, np.arange(len(blank))))
-    table.notes.append(f"Took each blank `{column.title}` from the row above.")
+    places = [table.named(beach)] if beach else place_columns(table)
+    labels = [*(table[position] for position in clock.positions), *places, *table.having("species")]
+    for column in dict.fromkeys(labels):
+        if "" not in column.cells[1:] or column.position == clock.day:
+            continue
+        blank = column.each(lambda cell: cell == "")
+        repeated = (np.diff(column.codes) == 0) & ~blank[1:]
+        beside = filled(table, [other.position for other in table.columns if other is not column])
+        if repeated.any() or (blank & beside).sum() < max(beside.sum() / 3, 2):
+            continue
+        source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+        table.columns[column.position - 1] = column.take(source)
+        line = f"Took each blank `{column.title}` from the row above."
+        (table.warnings if column.position == clock.date else table.notes).append(line)
 
 
 def filled(table: Table, positions: Sequence[int]) -> np.ndarray:
@@ -161,7 +174,7 @@ def drop_timeless(table: Table, clock: Clock, data: Sequence[int]) -> None:
 
     `data` are the columns whose content would be lost with a row.
     """
-    tests = [(clock.date, date_readings, "a date, such as 2001-05-31")]
+    tests: list[tuple[int, Callable[[Cell], object], str]] = [(clock.date, date_readings, "a date, such as 2001-05-31")]
     if not clock.date:
         tests = [
             (clock.year, _is_year, "a year, such as 2017 or 2017/18"),
@@ -173,6 +186,9 @@ def drop_timeless(table: Table, clock: Clock, data: Sequence[int]) -> None:
         good = column.each(lambda cell, test=test: bool(test(cell)))  # type: ignore[misc]
         if good.all():
             continue
+        totals = ~good & np.any([other.each(is_total) for other in table.columns[:3]], axis=0) & good.any()
+        table.set_aside(totals, "of totals")
+        column, good = table[position], good[~totals]
         blank, has_data = column.each(is_missing), filled(table, data)
         inside = np.maximum.accumulate(good) & np.maximum.accumulate(good[::-1])[::-1]
         attempt = column.each(lambda cell: bool(re.fullmatch(r"(?=.*\d)[^\s:]+( \S+){0,2}", text(cell))))
@@ -207,15 +223,8 @@ def _from_dates(table: Table, column: Column, order: str | None) -> Times:
     if (day > 1).any():
         raise table.error(column, day == 0, "a date with its day, like the others")
     short = not re.search(r"\d{4}", text(column.cells[0]))
-    if (
-        short
-        and len(np.unique(year)) > 2 * len(np.unique(month))
-        and np.ptp(year) < 31
-        and column.role != "month"
-    ):
-        raise table.error(
-            column, day == 0, "a date with a year of four digits"
-        )  # is Apr-12 a day or a month?
+    if short and len(np.unique(year)) > 2 * len(np.unique(month)) and np.ptp(year) < 31 and column.role != "month":
+        raise table.error(column, day == 0, "a date with a year of four digits")  # is Apr-12 a day or a month?
     return Times(year, month)
 
 
@@ -227,9 +236,7 @@ def with_days(table: Table, column: Column, times: Times, rows: np.ndarray, orde
     elif times.month is None:
         dates = as_dates(times.year, np.ones_like(times.year), column.each(year_of, int)[rows])
         months = dates.astype("M8[M]")
-        return Times(
-            times.year, months.astype(int) % 12 + 1, (dates - months).astype("m8[D]").astype(int) + 1
-        )
+        return Times(times.year, months.astype(int) % 12 + 1, (dates - months).astype("m8[D]").astype(int) + 1)
     else:
         month, day = times.month, column.each(lambda cell: year_of(cell) or 0, int)[rows]
     leap_year = np.full_like(month, 2000)
@@ -242,12 +249,7 @@ def with_days(table: Table, column: Column, times: Times, rows: np.ndarray, orde
 def _centuries(table: Table, years: np.ndarray) -> np.ndarray:
     """Years that run 98, 99, 00, 01. Any other small numbers are a simulation's years."""
     present = set(np.unique(years).tolist()) if years.max() <= 99 else set()
-    if (
-        present & {97, 98, 99}
-        and present & {0, 1, 2}
-        and len(present) > 3
-        and not present & set(range(40, 60))
-    ):
+    if present & {97, 98, 99} and present & {0, 1, 2} and len(present) > 3 and not present & set(range(40, 60)):
         table.warnings.append("Read the years of two digits as 1960 to 2039.")
         return years + np.where(years < 50, 2000, 1900)
     return years

@@ -1,5 +1,6 @@
 """Which columns of a table hold the counts, and what each stands for."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from .activities import activity_column
 from .dates import is_date, month_of, year_in_name
-from .keys import Clock, filled, place_columns
+from .keys import Clock, filled, is_beach, place_columns
 from .numbers import is_amount, written
 from .table import Column, Table, listed, quoted
 from .vocabulary import AMOUNTS, ANIMALS, FILLERS, NESTERS, NESTS, NUMBERS, is_missing, is_total, words
@@ -16,6 +17,8 @@ from .vocabulary import AMOUNTS, ANIMALS, FILLERS, NESTERS, NESTS, NUMBERS, is_m
 Unit = Literal["nests", "nesters", "count"]
 
 _COUNTING = NESTS | NESTERS | ANIMALS | AMOUNTS | FILLERS
+_INDICES = NESTS | NESTERS | ANIMALS | {"density", "index", "y"}
+_PLAINLY_OTHER = NUMBERS | {"replicate", "seed", "id", "mean", "average"}
 
 
 @dataclass(frozen=True)
@@ -30,23 +33,33 @@ def find_layout(table: Table, clock: Clock, beach: str | None, named: list[str],
     places = [table.named(beach)] if beach else place_columns(table)
     places = [column for column in places if column.position not in clock.positions]
     place = places[0].position if places else 0
+    of_nests = Layout("nest", [], place if beach or (place and is_beach(places[0])) else 0, "nests")
     if named == ["rows"] and not table.find("rows"):
-        return Layout("nest", [], place, "nests")
+        return of_nests
     chosen = [table.named(name) for name in named]
     free = chosen or [c for c in table.columns if c.position not in clock.positions and c not in places]
     if by_time := _across_time(table, clock, free, prefer):
         across, values = by_time
+        _passed_over(table, [c for c in free if c not in values and not c.role and re.search(r"\d", c.name)])
         return Layout(across, [column.position for column in values], place, _unit(values))
     if not (clock.date or clock.year):
         raise table.lacks("years or dates", "name their column with --year-column or --date-column")
     values = chosen or _count_columns(table, clock, free, place, prefer)
     if not values:
-        return Layout("nest", [], place, "nests")
+        return of_nests
     if place and len(values) > 1 and len(table[place].cells) > 1:
         raise _choose(table, values)
-    return Layout(
-        "beach", [column.position for column in values], place if len(values) == 1 else 0, _unit(values)
-    )
+    positions = [column.position for column in values]
+    return Layout("beach", positions, place if len(values) == 1 else 0, _unit(values))
+
+
+def _passed_over(table: Table, columns: list[Column]) -> None:
+    """Warn of columns that might have been meant as counts."""
+    if names := [quoted(column.name) for column in columns if column.name and _is_numeric(column)]:
+        table.warnings.append(
+            f"Did not take {listed(names)} for counts; if that is wrong, name each column of counts with "
+            "--count-column."
+        )
 
 
 def beach_name(column: Column) -> str:
@@ -88,9 +101,10 @@ def _across_time(
             return "month", months
     if clock.year or clock.date:
         return None
-    if len(dates := [column for column in free if is_date(column.name)]) >= 2:
-        return "date", dates
+    dates = [column for column in free if is_date(column.name)]
     years = [column for column in free if year_in_name(column.name) and column.role != "other"]
+    if len(dates) > max(len(years), 1):
+        return "date", dates
     if len({year_in_name(column.name) for column in years}) < len(years):  # several measures a year
         best = min(_rank(column, prefer) for column in years)
         years = [column for column in years if _rank(column, prefer) == best]
@@ -110,42 +124,59 @@ def _is_serial(column: Column) -> bool:
     return len(numbers) > 2 and np.mean(np.abs(np.diff(np.sort(numbers))) == 1) > 0.7
 
 
-def _numbers_nests(column: Column) -> bool:
+def _numbers_nests(column: Column, of_nests: bool) -> bool:
     """`Nest no.` over 1, 2, 3 names nests; over 0, 4, 2, 4 it counts them."""
     if not (column.words & {"nest", "nido"} and column.words <= {"nest", "nido", "de"} | NUMBERS):
         return False
     if not _is_numeric(column):
         return bool(column.sample())
     numbers = column.each(lambda cell: written(cell).point, float)
-    in_turn = len(numbers) > 2 and np.mean(np.abs(np.diff(numbers)) == 1) > 0.6 and np.nanmin(numbers) > 0
-    return bool(in_turn or (len(column.cells) == len(numbers) and _is_serial(column)))
+    steps = np.diff(numbers[~np.isnan(numbers)])
+    in_turn = len(steps) > 1 and max(np.mean(steps == 1), np.mean(steps == -1)) > 0.6
+    unique = len(column.cells) == len(numbers) and _is_serial(column)
+    return bool(in_turn or unique or (of_nests and 0 not in numbers))
 
 
 def _count_columns(table: Table, clock: Clock, free: list[Column], place: int, prefer: Unit) -> list[Column]:
     """One column of counts, or one for each beach; none if each row is a nest."""
-    nest_ids = table.having("nest id") or [column for column in free if _numbers_nests(column)]
-    free = [column for column in free if column not in nest_ids]
-    usable = [column for column in free if _is_numeric(column) or not column.sample()]
+    repeats = _repeats(table, [*clock.positions, *([place] if place else [])])
+    may_be_nests = repeats or bool(clock.date or clock.day)
+    signs = may_be_nests and bool(table.having("tag", "animal", "nest detail") or activity_column(table))
+    nest_ids = table.having("nest id") or [c for c in free if may_be_nests and _numbers_nests(c, signs)]
+    usable = [c for c in free if c not in nest_ids and (_is_numeric(c) or not c.sample())]
+    if len(usable) > 1:  # `No.` over 1, 2, 3 numbers the rows
+        usable = [c for c in usable if not (c.words <= NUMBERS and _is_serial(c) and len(c.cells) > 0.9 * len(table))]
     counts = [column for column in usable if column.role == "count"]
     unknown = [c for c in usable if c.role in ("", "beach") and c.name and not is_total(c.name)]
-    of_nests = nest_ids or table.having("tag", "animal", "nest detail") or activity_column(table)
     if nest_ids:
         counts = [column for column in counts if "nests" in column.words and column.words <= _COUNTING]
     if counts:
-        return _best_counts(table, counts, unknown, place, prefer)
-    if not any(column.sample() for column in unknown):
-        unknown = [c for c in usable if not c.name and c.sample() and not _is_serial(c)] or unknown
-    repeats = _repeats(table, [*clock.positions, *([place] if place else [])])
-    if of_nests and (repeats or nest_ids or not unknown):
+        best = _best_counts(table, counts, unknown, place, prefer)
+        all_ones = [column.cells for column in best] in ([["1"]], [[1]])
+        return [] if all_ones and repeats and clock.date else best
+
+    if nest_ids or (signs and (repeats or not unknown)):
         return []
-    if any(column.sample() for column in unknown):
-        return _without_sum(table, [column for column in unknown if column.sample() or not place])
-    if (repeats and not any(map(_is_numeric, free)) and not unknown) or (
-        clock.date and not free and not place
-    ):
+    if values := _unnamed_counts(table, usable, unknown, place):
+        return values
+    if may_be_nests and not unknown:
         table.warnings.append("Found no column of counts, so took each row for one nest.")
         return []
     raise table.lacks("counts", "name their column with --count-column, or pass --count-column rows")
+
+
+def _unnamed_counts(table: Table, usable: list[Column], unknown: list[Column], place: int) -> list[Column]:
+    """Where no column is named for counts: those named for beaches, else for nothing, else for an index."""
+    if not any(column.sample() for column in unknown):
+        unknown = [column for column in usable if not column.name and column.sample()]
+    if unknown:
+        _passed_over(table, [c for c in usable if c not in unknown and not c.words <= _PLAINLY_OTHER])
+        return _without_sum(table, [column for column in unknown if column.sample() or not place])
+    indices = [c for c in usable if c.words & _INDICES and not c.words & {"false", "failed"} and c.sample()]
+    if len(indices) == 1 and not table.having("date"):
+        table.warnings.append(f"Took `{indices[0].name}` for the counts; see --count-column.")
+        return indices
+    return []
 
 
 def _repeats(table: Table, positions: list[int]) -> bool:
@@ -153,22 +184,14 @@ def _repeats(table: Table, positions: list[int]) -> bool:
     return len(np.unique(keys[:5000], axis=0)) < 0.9 * len(keys[:5000])
 
 
-def _best_counts(
-    table: Table, counts: list[Column], unknown: list[Column], place: int, prefer: Unit
-) -> list[Column]:
-    best = min(
-        _rank(column, prefer) for column in counts if column.sample() or not any(c.sample() for c in counts)
-    )
+def _best_counts(table: Table, counts: list[Column], unknown: list[Column], place: int, prefer: Unit) -> list[Column]:
+    best = min(_rank(column, prefer) for column in counts if column.sample() or not any(c.sample() for c in counts))
     counts = [column for column in counts if _rank(column, prefer) == best]
     plain = [column for column in counts if not beach_name(column)]
     plain = [column for column in plain if column.sample()] or plain
     parts = [column for column in counts if beach_name(column)]
     if not plain:
-        if any(column.sample() for column in unknown):
-            table.warnings.append(
-                f"Did not take {listed(quoted(column.name) for column in unknown)} for counts; to include "
-                "them, name each column of counts with --count-column."
-            )
+        _passed_over(table, unknown)
         return parts
     twins = [column for column in plain if column.words == plain[0].words]
     if any(column.cells != twins[0].cells for column in twins):
@@ -177,6 +200,8 @@ def _best_counts(
         for beaches in parts, unknown:
             if len(beaches) > 1 and (best == 4 or _adds_up(plain[0], beaches)):
                 return beaches
+    if best == 4:  # `n` or `total` may be of anything
+        _passed_over(table, unknown)
     return plain[:1]
 
 

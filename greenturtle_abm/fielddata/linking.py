@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .dates import is_date
-from .table import Cell, Column, Table, listed, quoted, text
+from .table import Cell, Column, Table, counted, listed, quoted, text
 from .vocabulary import is_missing
 
 _NO_TAG = re.compile(
@@ -59,8 +59,8 @@ def tagged(table: Table, columns: list[Column]) -> np.ndarray:
         if rounded.any():
             table.warnings.append(
                 f"A spreadsheet has rounded tags in `{column.title}` to numbers such as "
-                f"{quoted(column.at(int(np.argmax(rounded))))} ({table.place(rounded)}), and they were not used. "
-                "Export the column again as text."
+                f"{quoted(column.at(int(np.argmax(rounded))))} ({table.place(rounded)}). They were not used; "
+                "export the column again as text."
             )
     return np.any([_usable(column, len(columns) > 1)[1] for column in columns], axis=0)
 
@@ -115,18 +115,14 @@ def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
     combination = np.zeros(len(table), dtype=np.int64)
     for column in columns:
         prefix = "#" if several and column.role == "animal" else ":"
-        marks.append(
-            [[(column.position, prefix + tag) for tag in tags] for tags in _usable(column, several)[0]]
-        )
+        marks.append([[(column.position, prefix + tag) for tag in tags] for tags in _usable(column, several)[0]])
         combination = pd.factorize(combination * len(column.cells) + column.codes)[0]
     _, firsts = np.unique(combination[order], return_index=True)
 
     animals, leads = _Animals(), [""] * len(firsts)
     for row in order[np.sort(firsts)].tolist():
-        seen = [
-            mark for column, found in zip(columns, marks, strict=True) for mark in found[column.codes[row]]
-        ]
-        leads[combination[row]] = animals.see(seen)
+        seen = [mark for column, found in zip(columns, marks, strict=True) for mark in found[column.codes[row]]]
+        leads[combination[row]] = animals.see(sorted(seen, key=lambda mark: mark[1]))
     roots = [animals.root(lead) for lead in leads]
     numbered = {root[1:] for root in roots if root.startswith("#")}
     names = [f"tag {root[1:]}" if root[0] == ":" and root[1:] in numbered else root[1:] for root in roots]
@@ -134,11 +130,9 @@ def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
 
     tags = [mark[1:] for mark in animals.parent if mark.startswith(":")]
     if len(tags) > len(set(roots)):
-        table.notes.append(f"Linked {len(tags):,} tags into {len(set(roots)):,} turtles.")
+        table.notes.append(f"Linked {len(tags):,} tags into {counted(len(set(roots)), 'turtle')}.")
     contradict(table, "One tag is on two turtles, which were kept apart", animals.shared)
-    contradict(
-        table, "One row joins two turtles that had been seen apart; they were taken as one", animals.joined
-    )
+    contradict(table, "One row joins two turtles that had been seen apart; they were taken as one", animals.joined)
     contradict(table, "Tags that differ only in leading zeros were kept apart", _padded(tags))
     for column in columns if several else ():
         if column.words & _SIDES:

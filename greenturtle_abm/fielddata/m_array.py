@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..errors import InputError
-from .dates import year_in_name
+from .dates import whole_number, year_in_name
 from .keys import drop_totals
 from .matrices import MOST_ANIMALS
 from .numbers import is_number, read_numbers
@@ -15,18 +15,16 @@ from .table import Cell, Column, Table, counted, listed, text
 
 def _occasion(cell: Cell) -> int | None:
     """The year or the number in a label such as 2004, 2004/05 or `j=2`."""
-    numbered = re.fullmatch(r"\D{0,12}?(\d{1,4})(\.0)?\)?", text(cell))
+    if is_number(cell):
+        return whole_number(cell)
+    numbered = re.fullmatch(r"\D{0,12}?(\d{1,4})\)?", text(cell))
     return year_in_name(text(cell)) or (int(numbered[1]) if numbered else None)
 
 
 def _parts(table: Table) -> tuple[Column | None, Column | None, list[Column]]:
     """The columns of the animals released, of those never seen again, and of recaptures."""
-    numeric = [
-        column for column in table.columns if column.mostly(is_number) and _occasion(column.name) is None
-    ]
-    released = [
-        c for c in numeric if c.role == "released" or c.words in ({"r"}, {"ri"}, {"r", "i"}, {"marked"})
-    ]
+    numeric = [column for column in table.columns if column.mostly(is_number) and _occasion(column.name) is None]
+    released = [c for c in numeric if c.role == "released" or c.words in ({"r"}, {"ri"}, {"r", "i"}, {"marked"})]
     released.sort(key=lambda column: column.role != "released" and not column.name.startswith("R"))
     never = [column for column in numeric if column.words & {"never", "nunca"}]
     recaptures = [column for column in table.columns if _occasion(column.name) is not None]
@@ -41,9 +39,7 @@ def is_m_array(table: Table) -> bool:
 def read_m_array(table: Table, decimal: str | None, no_effort: list[str]) -> MArray:
     released, never, recaptures = _parts(table)
     used = [column.position for column in (released, never, *recaptures) if column]
-    labels = [
-        c for c in table.columns if c.position not in used and c.mostly(lambda x: _occasion(x) is not None)
-    ]
+    labels = [c for c in table.columns if c.position not in used and c.mostly(lambda x: _occasion(x) is not None)]
     labels = [c for c in labels if "total" not in c.words and len(c.cells) >= len(table) - 3]
     if not labels:
         raise table.lacks("years or occasions of release", "an m-array needs a column of them")
@@ -62,15 +58,15 @@ def read_m_array(table: Table, decimal: str | None, no_effort: list[str]) -> MAr
     again = numbers[:, -len(recaptures) :].astype(int)
     let_go = numbers[:, 0].astype(int) + (0 if released else again.sum(axis=1))
     if (wrong := again.sum(axis=1) > let_go).any():
-        raise table.error(
-            table[used[0]], wrong, f"at least the {again.sum(axis=1)[wrong][0]} that were recaptured"
-        )
+        raise table.error(table[used[0]], wrong, f"at least the {again.sum(axis=1)[wrong][0]} that were recaptured")
     rows = table[label].each(_occasion, int)
     columns = np.array([_occasion(column.name) for column in recaptures])
     if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
         raise InputError(f"{table.name}: an occasion is repeated; expected one row and one column for each")
     if set(rows) == set(columns) and rows.min() == 1 and again[rows[:, None] == columns].any():
         columns = columns + 1  # numbered from the first recapture, not from the first release
+    if lacking := sorted(set(rows[let_go > 0].tolist()) - {rows.min(), *columns.tolist()}):
+        raise InputError(f"{table.name}: {lacking[0]} has a row of releases; expected a column of recaptures too")
     for column, early in zip(recaptures, ((again > 0) & (columns <= rows[:, None])).T, strict=True):
         if early.any():
             raise table.error(table[column.position], early, "no recapture until after the row's release")
@@ -97,8 +93,8 @@ def _m_array(
             f"--no-effort {','.join(unmarked)}; otherwise it counts as a search that found none."
         )
     summary = (
-        f"Read an m-array of {counted(len(times), 'occasion')}, {times[0]} to {times[-1]}, from {table.name}: "
-        f"{counted(int(released.sum()), 'release')} and {counted(int(recaptured.sum()), 'recapture')}."
+        f"Read an m-array of {counted(len(times), 'occasion')}, {times[0]} to {times[-1]}, from "
+        f"{table.name}: {counted(int(released.sum()), 'release')} and {counted(int(recaptured.sum()), 'recapture')}."
     )
     return MArray(
         name=table.name,

@@ -15,7 +15,7 @@ from .records import Histories
 from .table import counted, listed, quoted
 
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
-_NUMBER = re.compile(r"[-+]?(\d{1,30}[.,]?\d*|\.\d+)([eE][-+]?\d\d?)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d{1,30}([.,]\d*)?|\.\d+)([eE](-\d{1,3}|\+?\d\d?))?", re.ASCII)
 _STATEMENT = re.compile(r"(proc|glabel|time)\b", re.IGNORECASE)  # Program RELEASE's, which MARK accepts
 
 
@@ -48,10 +48,10 @@ def read_inp(name: str, content: str, groups: list[str]) -> Histories:
     if len(set(titles)) != len(covariates):
         titles = [f"covariate{number + 1}" for number in range(len(covariates))]
     occasions, intervals = stated.get("occasions", []), stated.get("intervals", [])
-    if intervals and not (len(intervals) == seen.shape[1] - 1 and all(map(_NUMBER.fullmatch, intervals))):
-        raise InputError(
-            f"{name}: the comment on intervals does not fit {counted(seen.shape[1], 'occasion')}"
-        )
+    if intervals and not (
+        len(intervals) == seen.shape[1] - 1 and all(_NUMBER.fullmatch(step) and step[0] != "-" for step in intervals)
+    ):
+        raise InputError(f"{name}: the comment on intervals does not fit {counted(seen.shape[1], 'occasion')}")
     return assemble(
         name,
         seen[rows],
@@ -119,32 +119,24 @@ def _group_count(numbers: np.ndarray, content: str, warnings: list[str]) -> int:
         return int(stated[1])
     if whole <= 1:
         return 1
+    # With a line for each animal, the frequencies add up to one, and what follows is a covariate.
     animals = np.cumsum(np.abs(numbers[:, :whole]), axis=1)
-    singly = np.flatnonzero((animals == 1).all(axis=0))  # a line for each animal: the rest are covariates
+    singly = np.flatnonzero((animals > 0).all(axis=0) & ((animals == 1).mean(axis=0) > 0.9))
     count = int(singly[0]) + 1 if len(singly) else whole
-    if (
-        not len(singly)
-        and (mostly := np.flatnonzero((animals > 0).all(axis=0) & ((animals == 1).mean(axis=0) > 0.9))).size
-    ):
-        count = int(mostly[0]) + 1
-    if not len(singly) or count < whole:
+    if count < whole or not len(singly):
         warnings.append(
             f"Took the numbers after each history for {counted(count, 'group')} and "
-            f"{counted(numbers.shape[1] - count, 'covariate')}. If that is wrong, name the groups with --groups."
+            f"{counted(numbers.shape[1] - count, 'covariate')}. If not, name the groups with --groups."
         )
     return count
 
 
 def _comments(content: str) -> list[str]:
-    return [
-        comment[0].removeprefix("/*").removesuffix("*/") for comment in _COMMENT.finditer(content[:500_000])
-    ]
+    return [comment[0].removeprefix("/*").removesuffix("*/") for comment in _COMMENT.finditer(content[:500_000])]
 
 
 def _group_names(content: str, count: int) -> list[str]:
-    labels = re.findall(
-        r"(?:group ?|glabel ?\()(\d{1,2})\)? ?[=:] ?([^\W\d][\w-]*)", content[:5000], re.IGNORECASE
-    )
+    labels = re.findall(r"(?:group ?|glabel ?\()(\d{1,2})\)? ?[=:] ?([^\W\d][\w-]*)", content[:5000], re.IGNORECASE)
     names = {int(number): label for number, label in labels}
     if set(names) == set(range(1, count + 1)) and len(set(names.values())) == count:
         return [names[number] for number in sorted(names)]
@@ -178,9 +170,7 @@ def inp_text(histories: Histories) -> str:
         lines.append(f"/* no effort, so fix p at 0, on occasions {listed(unsurveyed, len(unsurveyed))} */")
     signed = np.where(histories.lost, -histories.frequency, histories.frequency)
     for row, history in enumerate(histories.seen.astype(np.uint8) + ord("0")):
-        frequencies = [
-            signed[row] * (histories.group[row] == group) for group in range(len(histories.groups))
-        ]
+        frequencies = [signed[row] * (histories.group[row] == group) for group in range(len(histories.groups))]
         covariates = [repr(float(values[row])) for values in histories.covariates.values()]
         lines.append(" ".join([history.tobytes().decode(), *map(str, frequencies), *covariates]) + ";")
     return "\n".join(lines) + "\n"

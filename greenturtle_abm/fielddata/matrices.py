@@ -28,9 +28,7 @@ def history_matrix(histories: Sequence[str], place: Callable[[int], str]) -> tup
     usual = int(np.bincount(lengths).argmax())
     for row, history in enumerate(histories):
         if history.strip("01."):
-            raise InputError(
-                f"{place(row)}: found {quoted(history)}; expected a capture history of 0s and 1s"
-            )
+            raise InputError(f"{place(row)}: found {quoted(history)}; expected a capture history of 0s and 1s")
     if (lengths != usual).any():
         row = int(np.argmax(lengths != usual))
         raise InputError(
@@ -45,8 +43,8 @@ def history_matrix(histories: Sequence[str], place: Callable[[int], str]) -> tup
     if (partial := (dots & ~dotted & (np.cumsum(seen, axis=1) > 0)).any(axis=1)).any():
         row = int(np.argmax(partial))
         raise InputError(
-            f"{place(row)}: {quoted(histories[row])} has a dot on an occasion when others were seen; expected "
-            "dots only on occasions without any effort"
+            f"{place(row)}: {quoted(histories[row])} has a dot on an occasion when others were seen; "
+            "expected dots only on occasions without any effort"
         )
     return seen, dotted
 
@@ -110,18 +108,15 @@ def assemble(
 
 
 def _history(cell: Cell) -> str:
-    return re.sub(r"^'|\s|;$|(?<=\d)\.0$" if not isinstance(cell, str) else r"^'|\s|;$", "", text(cell))
+    return re.sub(r"^'|\s|;$", "", text(cell))
 
 
 def history_column(table: Table) -> Column | None:
-    named = [
-        column for column in table.having("history") if column.mostly(lambda c: re.search("[01]", text(c)))
-    ]
-    unnamed = (
-        c for c in table.columns if c.mostly(lambda cell: re.fullmatch("[01.]{3,}", _history(cell)), 0.8)
-    )
-    found = named or [c for c in unnamed if len(c.sample()) > 2 and c.role not in ("tag", "animal", "count")]
-    return found[0] if found else None
+    named = [column for column in table.having("history") if column.mostly(lambda c: re.search("[01]", text(c)))]
+    if named or table.having("year", "date"):
+        return next(iter(named), None)
+    found = (c for c in table.columns if c.mostly(lambda cell: re.fullmatch("[01.]{3,}", _history(cell)), 0.8))
+    return next((c for c in found if len(c.sample()) > 2 and c.role not in ("tag", "animal", "count")), None)
 
 
 def _sighting(cell: Cell) -> float:
@@ -167,14 +162,13 @@ def read_histories(table: Table, options: TagOptions) -> Histories:
     drop_totals(table, [c.position for c in table.columns if c.role not in ("group", "sex")])
     timing: dict = {}
     if column:
-        table.set_aside(table[column.position].each(_is_remark), "without a history")
+        remarks = table[column.position].each(_is_remark)
+        table.set_aside(remarks & ~remarks.all(), "without a history", warn=True)
         seen, timing["dotted"] = history_matrix(
             _padded(table, table[column.position]), lambda row: f"{table.name}, row {table.rows[row]}"
         )
     else:
-        said = np.any(
-            [table[position].each(lambda cell: _sighting(cell) >= 0) for position in positions], axis=0
-        )
+        said = np.any([table[position].each(lambda cell: _sighting(cell) >= 0) for position in positions], axis=0)
         table.set_aside(~said & said.any(), "without a history")
         seen, timing = _by_occasion(table, [table[position] for position in positions], options.date_order)
 
@@ -185,9 +179,7 @@ def read_histories(table: Table, options: TagOptions) -> Histories:
     if column and not any(other.name for other in table.columns):
         sizes = [other for other in rest if other.mostly(is_number, 1) and other.position > column.position]
         if len(sizes) > 1:
-            raise table.lacks(
-                "names for the numbers beside the histories", "add a header, such as ch,freq,sex"
-            )
+            raise table.lacks("names for the numbers beside the histories", "add a header, such as ch,freq,sex")
     signed = _frequencies(table, sizes[0], options.decimal) if sizes else np.ones(len(table), dtype=int)
     group = table.named(options.group) if options.group else next(iter(table.having("group", "sex")), None)
     labels = labels_of(group) if group and group.sample() else np.full(len(table), "all", dtype=object)
@@ -218,9 +210,7 @@ def read_histories(table: Table, options: TagOptions) -> Histories:
 
 
 def _is_remark(cell: Cell) -> bool:
-    return not re.search(r"\d", text(cell)) or (
-        len(text(cell).split()) > 1 and bool(re.search("[a-z]{3}", text(cell)))
-    )
+    return not re.search(r"\d", text(cell)) or (len(text(cell).split()) > 1 and bool(re.search("[a-z]{3}", text(cell))))
 
 
 def _padded(table: Table, column: Column) -> list[str]:
@@ -246,9 +236,7 @@ def _by_occasion(table: Table, columns: list[Column], order: str | None) -> tupl
     names = [column.title for column in columns]
     if all(map(is_date, names)):
         days = read_dates(table, Column.of("dates", 0, np.array(names)), order)
-        times = (
-            as_dates(days[:, 0], days[:, 1], np.maximum(days[:, 2], 1)).astype("M8[D]").astype(int) / 365.25
-        )
+        times = as_dates(days[:, 0], days[:, 1], np.maximum(days[:, 2], 1)).astype("M8[D]").astype(int) / 365.25
         table.notes.append("The intervals between the dates are in years.")
     elif all(map(year_in_name, names)):
         times = np.array([year_in_name(name) for name in names], dtype=float)
@@ -256,9 +244,7 @@ def _by_occasion(table: Table, columns: list[Column], order: str | None) -> tupl
     else:
         return marks == 1, {"dotted": (marks < 0).all(axis=0)}
     if len(set(times)) < len(times):
-        raise InputError(
-            f"{table.name}: two columns are for one occasion, among {listed(map(quoted, names), 30)}"
-        )
+        raise InputError(f"{table.name}: two columns are for one occasion, among {listed(map(quoted, names), 30)}")
     in_time = np.argsort(times)
     timing = {"occasions": [names[n] for n in in_time], "intervals": np.diff(times[in_time])}
     return marks[:, in_time] == 1, timing

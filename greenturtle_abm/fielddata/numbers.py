@@ -13,16 +13,12 @@ from .table import Cell, Column, Table, counted, listed, quoted
 from .vocabulary import is_missing
 
 _FORMS = {
-    "point": re.compile(
-        r"[-+]?((\d+|[1-9]\d{0,2}([, ']\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?|\.\d+)(e[-+]?\d+)?"
-    ),
+    "point": re.compile(r"[-+]?((\d+|[1-9]\d{0,2}([, ']\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?|\.\d+)(e[-+]?\d+)?"),
     "comma": re.compile(r"[-+]?(\d+|[1-9]\d{0,2}([. ']\d{3})+)(,\d+)?(e[-+]?\d+)?"),
 }
 _DIGITS = r"(\d(?:[\d., ]*\d)?)"
 _RANGE = re.compile(rf"{_DIGITS} ?(?:-|–|—|to|a) ?{_DIGITS}")
-_ROUGH = re.compile(
-    rf"(?:~|≈|about|approx\.?|aprox\.?|ca?\.?|est\.?)? ?{_DIGITS} ?(?:[*?†‡]+|\(.*\)|\[.*\])?"
-)
+_ROUGH = re.compile(rf"(?:~|≈|about|approx\.?|aprox\.?|ca?\.?|est\.?)? ?{_DIGITS} ?(?:[*?†‡]+|\(.*\)|\[.*\])?")
 _WITH_UNIT = re.compile(rf"{_DIGITS} ?(?:cm|mm|nests?|nidos?|females?|turtles?)")
 _BOUND = re.compile(rf"(?:[<>≤≥]=?|over|at least|more than|less than) ?{_DIGITS}|{_DIGITS} ?\+")
 _CODES_FOR_MISSING = (-999, -9999)
@@ -92,9 +88,7 @@ def _written(cell: str) -> Written:
                 kind, parts = name, list(match.groups())
                 break
     low, high = _values(parts[0]), _values(parts[-1])
-    point, comma = (
-        (a + b) / 2 if a <= b and abs(b) < 1e100 else np.nan for a, b in zip(low, high, strict=True)
-    )
+    point, comma = ((a + b) / 2 if a <= b and abs(b) < 1e100 else np.nan for a, b in zip(low, high, strict=True))
     if point != point and comma != comma:
         return Written("unreadable")
     return Written("words") if point in _CODES_FOR_MISSING else Written(kind, point, comma)
@@ -131,9 +125,7 @@ def read_numbers(
 
 def _report(table: Table, kind: str, places: list[tuple[Column, np.ndarray]]) -> None:
     treatment, warn = _TREATMENTS[kind]
-    found = dict.fromkeys(
-        column.cells[code] for column, rows in places for code in np.unique(column.codes[rows])
-    )
+    found = dict.fromkeys(column.cells[code] for column, rows in places for code in np.unique(column.codes[rows]))
     total = sum(int(rows.sum()) for _, rows in places)
     where = table.place(np.any([rows for _, rows in places], axis=0))
     line = f"Read {listed(map(quoted, found), 4)} {treatment} ({counted(total, 'cell')}, in {where})."
@@ -152,13 +144,14 @@ def _decimal_mark(table: Table, columns: Sequence[Column], cells: dict[Cell, Wri
         return proven.pop()
     whole = [found.point for found in cells.values() if found.point == found.comma > 0]
     if not proven and all(("," in cell) == ("," in example) for cell in doubtful):
-        # Numbers with three decimals are seldom whole; numbers under a thousand have no mark.
-        if len(whole) >= len(doubtful) / 4 and (max(whole) < 1000 or "," in example):
+        # Numbers with three decimals are seldom whole, and 1.234 is out of place beside 850.
+        beside_wholes = len(whole) >= len(doubtful) / 4 or (
+            max(whole, default=0) > 10 * max(cells[cell].value(as_fraction) for cell in doubtful)
+        )
+        if beside_wholes and (max(whole) < 1000 or "," in example):
             table.notes.append(f"Read {quoted(example)} as {cells[example].value(as_thousands):.0f}.")
             return as_thousands
-        elsewhere = {written(cell).proves for column in table.columns for cell in column.sample()} - {""}
-        if len(elsewhere) == 1 or table.separator != ";":
-            mark = elsewhere.pop() if len(elsewhere) == 1 else "point"
+        if mark := _usual_mark(table, example):
             table.warnings.append(
                 f"Read {quoted(example)} as {cells[example].value(mark):g}; if that is wrong, pass "
                 f"--decimal {'comma' if mark == 'point' else 'point'}."
@@ -171,3 +164,14 @@ def _decimal_mark(table: Table, columns: Sequence[Column], cells: dict[Cell, Wri
         f"to be told whether that is {cells[example].value(as_thousands):.0f} (--decimal {as_thousands}) "
         f"or {cells[example].value(as_fraction):g} (--decimal {as_fraction})",
     )
+
+
+def _usual_mark(table: Table, example: str) -> str:
+    """The decimal mark that the other columns use, or else the one that goes with the kind of file."""
+    elsewhere = {written(cell).proves for column in table.columns for cell in column.sample()} - {""}
+    if len(elsewhere) == 1:
+        return elsewhere.pop()
+    if "," in example:
+        return "" if table.separator == ";" else "point"
+    # Semicolons go with decimal commas, and a workbook would have taken a fraction for a number.
+    return "comma" if table.separator in (";", "") else "point"

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from .headers import table_from
 from .table import Column, Table, WrongTableError, listed, quoted
 from .vocabulary import words
 
-Source = str | os.PathLike[str] | Upload | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | Upload | pd.DataFrame
 Result = TypeVar("Result")
 
 

@@ -19,7 +19,7 @@ class Counts(Reading):
     """Counts by beach and year, month or night.
 
     `table` has `beach`, `year`, then `month` or `date` if the counts are that fine, and `count`: NaN where
-    nobody counted, 0 where they found none. Beaches are in the file's order, and each is in order of time.
+    nobody counted, 0 where they found none. Beaches are in alphabetical order, and each in order of time.
     Yearly counts have a row for every beach and year from the first to the last, and a season written
     "2017/18" is 2017. Beside a month or a date, `year` is the calendar's, and rows may be absent.
     """

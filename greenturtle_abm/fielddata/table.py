@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def clean(value: Any) -> Cell:
         return unicodedata.normalize("NFC", plain)
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    if isinstance(value, int | np.integer) and abs(value) > 2**53:
+    if isinstance(value, int | np.integer) and abs(int(value)) > 2**53:
         return str(value)
     if isinstance(value, int | float | np.number):
         return "" if value != value else float(value)
@@ -48,7 +49,7 @@ def text(cell: Cell) -> str:
 
 
 def quoted(cell: Cell) -> str:
-    shown = text(cell)
+    shown = " ".join(text(cell).split())
     return f"`{shown if len(shown) <= 40 else shown[:39] + '…'}`"
 
 
@@ -82,9 +83,10 @@ class Column:
     def title(self) -> str:
         return self.name or f"column {self.position}"
 
-    @property
+    @cached_property
     def role(self) -> str:
-        return role_of(self.name) or (role_of(f"{self.above} {self.name}") if self.above else "")
+        spanned = self.above and not re.search(r"\d{4}", self.name)
+        return role_of(self.name) or (role_of(f"{self.above} {self.name}") if spanned else "")
 
     @property
     def words(self) -> frozenset[str]:
@@ -97,13 +99,19 @@ class Column:
         """The function's value in each row."""
         return np.array([function(cell) for cell in self.cells], dtype=dtype)[self.codes]
 
+    @cached_property
+    def _sample(self) -> dict[Cell, int]:
+        rows = np.bincount(self.codes)[:200].tolist()
+        return {cell: count for cell, count in zip(self.cells, rows, strict=False) if not is_missing(cell)}
+
     def sample(self) -> list[Cell]:
         """Enough of the filled cells to judge what the column holds."""
-        return [cell for cell in self.cells[:200] if not is_missing(cell)]
+        return list(self._sample)
 
     def mostly(self, test: Callable[[Cell], object], share: float = 0.5) -> bool:
-        sample = self.sample()
-        return bool(sample) and sum(bool(test(cell)) for cell in sample) >= share * len(sample)
+        """Whether this share of the filled rows pass."""
+        passed = sum(count for cell, count in self._sample.items() if test(cell))
+        return passed > 0 and passed >= share * sum(self._sample.values())
 
     def take(self, rows: np.ndarray) -> "Column":
         codes, used = pd.factorize(self.codes[rows])

@@ -82,13 +82,14 @@ def holds(source: Source, *, sheet: str | int | None = None) -> Literal["counts"
     """Whether a file is for `read_counts` or for `read_tags`."""
 
     def kind(table: Table) -> Literal["counts", "tags"]:
-        if table.having("history") or is_m_array(table):
+        if any(column is history_column(table) for column in table.having("history")) or is_m_array(table):
             return "tags"
-        counts = any(column.words & (NESTS | NESTERS) - {"nest", "nido"} for column in table.having("count"))
-        animals = [
-            column for column in identity_columns(table) if column.role or len(column.cells) < len(table)
-        ]
-        if (animals and not counts) or (not counts and (history_column(table) or occasion_columns(table))):
+        counts = table.having("count")
+        of_nests = any(column.words & (NESTS | NESTERS) - {"nest", "nido"} for column in counts)
+        if not of_nests and any(column.role in ("tag", "animal") for column in identity_columns(table)):
+            return "tags"
+        by_place = table.having("beach") and not table.having("date")
+        if not (counts or by_place) and (identity_columns(table) or history_column(table) or occasion_columns(table)):
             return "tags"
         if not any(column.mostly(lambda cell: any(map(str.isdigit, str(cell)))) for column in table.columns):
             raise WrongTableError(f"{table.name}: found neither counts nor tags")
@@ -128,16 +129,15 @@ def _timed(records: Timed, intervals: list[str], no_effort: list[str]) -> Timed:
     if intervals:
         steps = pd.to_numeric(pd.Series(intervals), errors="coerce").to_numpy(dtype=float)
         if len(steps) != len(records.intervals) or not (np.isfinite(steps) & (steps >= 0)).all():
+            expected = counted(len(records.intervals), "number")
             raise InputError(
-                f"--intervals: found `{','.join(intervals)}`; expected {counted(len(records.intervals), 'number')} "
-                f"of 0 or more, for the {counted(len(records.occasions), 'occasion')} of {records.name}"
+                f"--intervals: found `{','.join(intervals)}`; expected {expected} of 0 or more, for the "
+                f"{counted(len(records.occasions), 'occasion')} of {records.name}"
             )
         records = replace(records, intervals=steps)
     for occasion in no_effort:
         if occasion not in records.occasions:
-            raise InputError(
-                f"--no-effort: there is no occasion `{occasion}`; {suggest(occasion, records.occasions)}"
-            )
+            raise InputError(f"--no-effort: there is no occasion `{occasion}`; {suggest(occasion, records.occasions)}")
         if records.surveyed[records.occasions.index(occasion)]:
             raise InputError(f"--no-effort: {records.name} has animals seen on occasion {occasion}")
     return records

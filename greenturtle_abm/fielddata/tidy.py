@@ -1,45 +1,21 @@
 """The last step for counts: one entry for each beach and time, with the gaps made plain."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from .dates import as_dates, month_name
+from .entries import Entries
 from .files import MOST_CELLS
 from .filters import where_option
 from .keys import Times
 from .table import Table, WrongTableError, counted, listed, quoted
+from .vocabulary import folded
 
 
-@dataclass(frozen=True)
-class Entries:
-    """Counts in long form. `row` is each one's place in the user's table, and `beach` its place in `names`."""
-
-    row: np.ndarray
-    beach: np.ndarray
-    names: list[str]
-    times: Times
-    count: np.ndarray
-
-    def take(self, kept: np.ndarray, *, rename: bool = False) -> "Entries":
-        beach, names = self.beach[kept], self.names
-        if rename:
-            present, beach = np.unique(beach, return_inverse=True)
-            names = [names[place] for place in present]
-        return Entries(self.row[kept], beach, names, self.times.take(kept), self.count[kept])
-
-    @property
-    def keys(self) -> np.ndarray:
-        """A number that rises with beach and then time."""
-        month, day = (0 if part is None else part for part in (self.times.month, self.times.day))
-        return ((self.beach.astype(np.int64) * 10**6 + self.times.year) * 13 + month) * 32 + day
-
-
-def tidy(
-    table: Table, entries: Entries, used: list[int], add_repeats: bool
-) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def tidy(table: Table, entries: Entries, used: list[int], add_repeats: bool) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """The table of `Counts`, and the beaches that were never counted."""
     known = ~np.isnan(entries.count)
     if not known.any():
@@ -49,6 +25,7 @@ def tidy(
     if empty:
         table.warnings.append(f"Left out, for having no counts: {listed(map(quoted, empty), 30)}.")
         entries = entries.take(has_counts[entries.beach], rename=True)
+    entries = _alphabetical(entries)
     entries = _coarsened(table, _real_days(table, entries))
     entries = _without_repeats(table, entries, used, add_repeats)
 
@@ -62,9 +39,13 @@ def tidy(
         columns = {"beach": np.repeat(names, len(years)), "year": np.tile(years, len(names))}
         return pd.DataFrame(columns | {"count": grid.ravel()}), empty
     finer = {"month": times.month} if times.day is None else {"date": times.dates}
-    return pd.DataFrame(
-        {"beach": names[entries.beach], "year": times.year, **finer, "count": entries.count}
-    ), empty
+    return pd.DataFrame({"beach": names[entries.beach], "year": times.year, **finer, "count": entries.count}), empty
+
+
+def _alphabetical(entries: Entries) -> Entries:
+    """So that the order of a file's rows and columns changes no result."""
+    order = sorted(range(len(entries.names)), key=lambda place: folded(entries.names[place]))
+    return replace(entries, beach=np.argsort(order)[entries.beach], names=[entries.names[n] for n in order])
 
 
 def _real_days(table: Table, entries: Entries) -> Entries:
@@ -90,9 +71,7 @@ def _coarsened(table: Table, entries: Entries) -> Entries:
         if np.ptp(times.day) == 0 or last_days.all():
             times = Times(times.year, times.month)
             if np.ptp(months % 12):
-                table.notes.append(
-                    "Every date is the same day of its month, so the counts were read as monthly."
-                )
+                table.notes.append("Every date is the same day of its month, so the counts were read as monthly.")
     entries = replace(entries, times=times)
     yearly = replace(entries, times=Times(times.year))
     if len(np.unique(times.year)) > 2 and len(pd.unique(yearly.keys)) == len(pd.unique(entries.keys)):
@@ -127,13 +106,15 @@ def _repeated(table: Table, entries: Entries, at: int, used: list[int]) -> Input
     times, rows = entries.times.take(np.array([at])), entries.row[[at - 1, at]]
     when = f"the year {times.year[0]}"
     if times.month is not None:
-        when = f"{'' if times.day is None else times.day[0]} {month_name(times.month[0])} {times.year[0]}".strip()
+        day = "" if times.day is None else f"{times.day[0]} "
+        when = f"{day}{month_name(times.month[0])} {times.year[0]}"
     beach = f" at {quoted(entries.names[entries.beach[at]])}" * (entries.names != ["all"])
     telling = [c for c in table.columns if c.position not in used and c.at(rows[0]) != c.at(rows[1])]
     remedy = "correct the file"
     if telling:
         column = min(telling, key=lambda column: len(column.cells))
-        remedy = f"they differ in `{column.title}`, so keep one, as with {where_option(column, column.at(rows[0]))}"
+        option = where_option(column, column.at(rows[0]))
+        remedy = f"they differ in `{column.title}`, so keep one, as with {option}"
     return InputError(
         f"{table.name}, {table.place(rows)}: {when} is repeated{beach}, with the counts "
         f"{entries.count[at - 1]:g} and {entries.count[at]:g}; expected one count: {remedy}, or pass "

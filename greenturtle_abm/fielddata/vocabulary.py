@@ -28,9 +28,12 @@ PLACES = (
     *("area", "zone", "zona", "sector", "section", "region"),
 )
 
+SPECIES = _set("green loggerhead leatherback hawksbill ridley flatback verde carey cabezona laud lora golfina")
+
 _ID = _set("id code codigo identifier name")
 _ANIMAL = _set("turtle tortuga tortue tartaruga animal individual individuo ind female hembra")
 _TAG = _set("tag tags pit pittag tagid marca marcas placa bague flipper microchip chip lff rff lrf rrf")
+_REPLACED = _set("replaces replaced replacement retag retagged old previous former reemplazo")
 _ABOUT_TAGS = _set("scar scars type status state condition position location by count total of date year")
 _OF_A_NEST = _set(
     "egg eggs huevos oeufs ovos clutch depth profundidad hatched hatchlings hatching hatch crias neonatos "
@@ -55,7 +58,7 @@ _ROLES = {
     "date": _set("date dates fecha datum datetime timestamp tanggal"),
     "species": _set("species especie espece spp sp"),
     "sex": _set("sex sexo sexe gender"),
-    "length": _set("ccl scl lcc lrc cclmin cclmax sclmin length largo longueur comprimento"),
+    "length": _set("carapace caparazon ccl scl lcc lrc cclmin cclmax sclmin length largo longueur comprimento"),
     "nest detail": _OF_A_NEST,
     "other": _OTHER - _set("long x y"),
     "count": NESTS | NESTERS | ANIMALS | AMOUNTS,
@@ -78,7 +81,8 @@ _WHOLE_NAMES = {
 }
 _MISSING = re.compile(
     r"[\W_]*|n[./ ]?[ads]\.?|s[./]?d\.?|nan|nat|<na>|none|null|x+|#[\w/]+[!?]?|missing( data| value)?|unk"
-    r"|unknown|no (data|count|survey)|not (surveyed|counted|measured|recorded|available|monitored)|sin datos?",
+    r"|unknown|no (data|count|survey)|not (surveyed|counted|measured|recorded|available|monitored)"
+    r"|sin datos?",
     re.IGNORECASE,
 )
 _TOTAL = re.compile(
@@ -88,10 +92,19 @@ _TOTAL = re.compile(
 )
 
 
+def _unaccented(name: str) -> str:
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+
+
+def folded(name: str) -> str:
+    """What stays the same when a name is typed again: all but its case, accents and final stop."""
+    return _unaccented(name).casefold().rstrip(".")
+
+
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
     """The words of `Nº de Nidos`, `nestCount` or `nest_count`, in lower case and without accents."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    plain = re.sub(r"\b(?:[A-Za-z]\.){2,}", lambda initials: initials[0].replace(".", ""), _unaccented(name))
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", plain.replace("#", " no "))
     return tuple(re.findall(r"log10|[^\W\d_]+|\d+", spaced.casefold()))
 
@@ -102,7 +115,7 @@ def role_of(name: str) -> str:
     said = frozenset(words(name))
     if whole := _WHOLE_NAMES.get(" ".join(words(name))) or _identity(said):
         return whole
-    if said & {"km", "beach", "playa"} and said & {"length", "largo"}:
+    if said & {"width", "ancho"} or (said & {"km", "beach", "playa"} and said & {"length", "largo"}):
         return "other"
     # "Long Island" and "Egg Cay" are beaches with counts under them.
     if said & {"beach", "playa", "island", "isla", "bay", "cay", "key", "point"} and not said & (
@@ -118,6 +131,8 @@ def role_of(name: str) -> str:
 def _identity(said: frozenset[str]) -> str:
     """The role of a column that names a tag, an animal, a nest or a place."""
     numbering = _ID | NUMBERS - {"total", "totals", "sum"}
+    if said & _REPLACED and said <= _REPLACED | numbering:
+        return "tag"
     if said & _TAG and not said & _ABOUT_TAGS:
         return "tag"
     if (said & _ANIMAL and said <= _ANIMAL | numbering | {"unique", "primary", "original", "de"}) or said in (
@@ -136,3 +151,7 @@ def is_missing(cell: str | float) -> bool:
 
 def is_total(cell: str | float) -> bool:
     return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
+
+
+def is_note(cell: str | float) -> bool:
+    return isinstance(cell, str) and bool(re.match(r"(source|note|fuente|nota|key)s? ?:|[*#`†]", cell, re.IGNORECASE))

@@ -1,0 +1,153 @@
+"""Counts in long form, whatever their layout: an entry for each cell, or for each season's nests."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .activities import activity_column, nests
+from .dates import (
+    month_name,
+    month_of,
+    read_dates,
+    season_start,
+    split_season,
+    split_season_start,
+    year_in_name,
+)
+from .keys import Clock, Times, names_in, read_times, with_days
+from .layouts import Layout, beach_name
+from .table import Column, Table, listed, quoted
+from .vocabulary import is_missing
+
+
+@dataclass(frozen=True)
+class Entries:
+    """For each count, `row` is its place in the user's table, and `beach` its place in `names`."""
+
+    row: np.ndarray
+    beach: np.ndarray
+    names: list[str]
+    times: Times
+    count: np.ndarray
+
+    def take(self, kept: np.ndarray, *, rename: bool = False) -> "Entries":
+        beach, names = self.beach[kept], self.names
+        if rename:
+            present, beach = np.unique(beach, return_inverse=True)
+            names = [names[place] for place in present]
+        return Entries(self.row[kept], beach, names, self.times.take(kept), self.count[kept])
+
+    @property
+    def keys(self) -> np.ndarray:
+        """A number that rises with beach and then time."""
+        month, day = (0 if part is None else part for part in (self.times.month, self.times.day))
+        return ((self.beach.astype(np.int64) * 10**6 + self.times.year) * 13 + month) * 32 + day
+
+
+def _beaches(table: Table, layout: Layout) -> tuple[np.ndarray, list[str]]:
+    if not layout.beach or table[layout.beach].cells == [""]:
+        return np.zeros(len(table), dtype=int), ["all"]
+    places, names = names_in(table[layout.beach])
+    return places, [name or "(no name)" for name in names]
+
+
+def cell_entries(table: Table, clock: Clock, layout: Layout, values: np.ndarray, order: str | None) -> Entries:
+    """An entry for each cell of counts, row by row, with the beach and time of its row or its column."""
+    columns = [table[position] for position in layout.values]
+    rows, across = np.divmod(np.arange(values.size), len(columns))
+    places, names = _beaches(table, layout)
+    places = places[rows]
+    if layout.across == "beach" and not layout.beach:
+        names = [beach_name(column) or (column.title if len(columns) > 1 else "all") for column in columns]
+        places = across
+        if len(set(names)) < len(names):
+            raise InputError(f"{table.name}: two columns have one name, among {listed(map(quoted, names))}")
+    times = _times(table, clock, layout, rows, across, order)
+    seasonal = times.split_seasons or (clock.year > 0 and "season" in table[clock.year].words)
+    entries = Entries(rows, places, names, times, values.ravel())
+    return entries if clock.date or layout.across == "date" else _in_calendar_years(table, entries, seasonal)
+
+
+def _times(
+    table: Table, clock: Clock, layout: Layout, rows: np.ndarray, across: np.ndarray, order: str | None
+) -> Times:
+    headings = [table[position].name for position in layout.values]
+    if layout.across == "date":
+        header = replace(table, rows=np.full(len(headings), table.rows[0] - 1))
+        year, month, day = read_dates(header, Column.of("dates", 0, np.array(headings)), order)[across].T
+        return Times(year, month, day if day.all() else None)
+    if layout.across == "year":
+        years = np.array([year_in_name(heading) for heading in headings])[across]
+        months = table[clock.month].each(month_of, int)[rows] if clock.month else None
+        times = Times(years, months, split_seasons=any(map(split_season, headings)))
+        return with_days(table, table[clock.day], times, rows, order) if clock.day else times
+    times = read_times(table, clock, order).take(rows)
+    if layout.across == "month":
+        return replace(times, month=np.array([month_of(heading) for heading in headings])[across])
+    return times
+
+
+def _in_calendar_years(table: Table, entries: Entries, seasonal: bool) -> Entries:
+    """Where January follows December under one year, that year is a season's, and January is in the next."""
+    times = entries.times
+    if times.month is None:
+        return entries
+    start = _first_month(times.month, entries.beach * 10**6 + times.year)
+    if not start and times.split_seasons:
+        start = split_season_start(times.month, entries.count)
+    if not start:
+        return entries
+    line = f"Took each year for a season that begins in {month_name(start)}, and ends in the next year."
+    (table.notes if seasonal else table.warnings).append(line)
+    return replace(entries, times=replace(times, year=times.year + (times.month < start)))
+
+
+def _first_month(months: np.ndarray, years: np.ndarray) -> int | None:
+    """The month with which the years begin, if most run in order through New Year."""
+    by_year = pd.Series(months).groupby(years)
+    first, last, steps = by_year.first(), by_year.last(), by_year.diff()
+    turning = first > last
+    if turning.mean() <= 0.5 or (steps < 0).sum() != turning.sum() or not (steps > 0).any():
+        return None
+    return int(min(first[first > last[turning].max()], default=first[turning].min()))
+
+
+def nest_totals(table: Table, clock: Clock, layout: Layout, order: str | None, start: int | None) -> Entries:
+    """A list of nests says nothing of the nights without one, so it gives totals by season."""
+    if activity := activity_column(table):
+        wanted = nests(activity)
+        if not wanted.any():
+            raise table.error(activity, ~wanted, "some rows that are nests")
+        table.set_aside(~wanted, f"that `{activity.title}` does not call nests")
+    times = read_times(table, clock, order)
+    for animal in table.having("animal", "tag")[:1] if times.day is not None else ():
+        again = pd.DataFrame({"animal": animal.codes, "date": times.dates}).duplicated().to_numpy()
+        again = again & animal.each(lambda cell: not is_missing(cell) and any(map(str.isdigit, str(cell))))
+        table.set_aside(again, "repeating a turtle and a date")
+        times = times.take(~again)
+    seasons = times.year
+    if times.month is not None and not times.split_seasons:
+        start = start or season_start(times.month)
+        seasons = times.year - (times.month < start)
+        table.notes.append(f"Added up the nests by seasons that begin in {month_name(start)}.")
+        _check_whole_seasons(table, seasons, (times.month - start) % 12)
+    places, names = _beaches(table, layout)
+    _, first, totals = np.unique(places * 10**6 + seasons, return_index=True, return_counts=True)
+    spans = pd.Series(seasons[first]).groupby(places[first]).agg(np.ptp) + 1
+    if spans.sum() > len(first):
+        table.warnings.append(
+            "A season in which a beach has no row was taken for a gap. If it was surveyed and had no nest, "
+            "give the counts by year, with a 0."
+        )
+    return Entries(first, places[first], names, Times(seasons[first]), totals.astype(float))
+
+
+def _check_whole_seasons(table: Table, seasons: np.ndarray, months: np.ndarray) -> None:
+    for season in sorted({seasons.min(), seasons.max()}):
+        own, others = months[seasons == season], months[seasons != season]
+        if len(others) >= 30 and np.mean((own.min() <= others) & (others <= own.max())) < 0.7:
+            table.warnings.append(
+                f"The nests of {season} span only part of the usual season, so its total may be too low."
+            )

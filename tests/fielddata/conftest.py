@@ -1,0 +1,33 @@
+import pytest
+
+from greenturtle_abm.fielddata import Upload, read_counts, read_tags
+
+
+@pytest.fixture
+def counts():
+    """Read a file of counts, given as its lines."""
+    return lambda *lines, **options: read_counts(Upload("counts.csv", "\n".join(lines).encode()), **options)
+
+
+@pytest.fixture
+def tags():
+    """Read a file of tag records, given as its lines."""
+
+    def read(*lines, name="tags.csv", **options):
+        return read_tags(Upload(name, "\n".join(lines).encode()), **options)
+
+    return read
+
+
+@pytest.fixture
+def rows():
+    """A result's table as text, such as `North 2001 12`, with `-` for a gap."""
+
+    def show(value):
+        return "-" if value != value else str(value).removesuffix(" 00:00:00").removesuffix(".0")
+
+    def as_text(result, *columns):
+        table = result.table[list(columns)] if columns else result.table
+        return [" ".join(map(show, row)) for row in table.itertuples(index=False)]
+
+    return as_text

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from greenturtle_abm.errors import InputError
+from greenturtle_abm.fielddata import Histories, Upload, inp_text, period_histories, read_tags, write_inp
+
+
+def test_comments_groups_covariates_and_losses(tags):
+    found = tags(
+        "/* Two colonies; weights in kg",
+        "   Group 1=North Group 2=South */",
+        "/* A17 */ 1010 3 -1 2.5;  0110 0 2 .75 ;",
+        name="birds.inp",
+    )
+    assert found.seen.astype(int).tolist() == [[1, 0, 1, 0], [1, 0, 1, 0], [0, 1, 1, 0]]
+    assert (found.frequency.tolist(), found.lost.tolist()) == ([3, 1, 2], [False, True, False])
+    assert (found.groups, found.group.tolist()) == (("North", "South"), [0, 1, 1])
+    assert found.covariates["covariate1"].tolist() == [2.5, 2.5, 0.75]
+    assert found.surveyed.tolist() == [True, True, True, False]
+    assert "occasion 4, which was taken for no effort" in found.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "animals", "groups", "doubted"),
+    [
+        ("11 1 0; 01 0 1;", {}, 2, 2, False),
+        ("11 1 0 35; 01 0 1 41;", {}, 2, 2, True),
+        ("11 1 0; 01 1 1;", {}, 2, 1, True),
+        ("11 5 3; 01 2 4;", {}, 14, 2, True),
+        ("11 5 3; 01 2 4;", {"groups": "all"}, 7, 1, False),
+        ("/* 2 groups */ 11 1 0; 01 1 1;", {}, 3, 2, False),
+        ("proc chmatrix; 11 5; 01 2; glabel(1)=Birds;", {}, 7, 1, False),
+        ("11 5\n01 2\n", {}, 7, 1, False),
+    ],
+)
+def test_where_frequencies_end_and_covariates_begin(tags, content, options, animals, groups, doubted):
+    found = tags(content, name="birds.INP", **options)
+    assert (found.frequency.sum(), len(found.groups), bool(found.warnings)) == (animals, groups, doubted)
+
+
+def test_an_inp_file_is_known_by_its_content(tags):
+    assert tags("11 5;", "01 2;", name="birds.txt").frequency.tolist() == [5, 2]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("101 1;\n11 1;\n011 1;", "line 2: the histories are of unequal length"),
+        ("101 1\n110 1;", "line 1: expected a semicolon"),
+        ("101 1;\n110;\n011 1;", "line 2: found 0 numbers after the history; expected 1"),
+        ("101 1;\n110 l;", "line 2: found `l`; expected a number"),
+        ("101 1.5;", "line 1: found `1.5`; expected a whole number"),
+        ("101 1;\nA0B 1;", "line 2: found `A0B`; expected a capture history"),
+        ("101 1;\n/* the rest\n110 1;", "line 2: a comment opens"),
+        ("/* nothing */", "found no capture histories"),
+    ],
+)
+def test_faults_are_refused_with_their_line(tags, content, message):
+    with pytest.raises(InputError, match=message):
+        tags(content, name="birds.inp")
+
+
+@given(st.data())
+def test_written_histories_read_back_the_same(data):
+    rows, occasions = data.draw(st.integers(2, 6)), data.draw(st.integers(1, 6))
+    seen = data.draw(arrays(bool, (rows, occasions)))
+    seen[:, -1] |= ~seen.any(axis=1)
+    written = Histories(
+        seen=seen,
+        frequency=data.draw(arrays(int, rows, elements=st.integers(1, 500))),
+        lost=data.draw(arrays(bool, rows)),
+        group=np.arange(rows) % 2,
+        groups=("*/ ; /*", "=ñ"),
+        occasions=tuple(str(2001 + n) for n in range(occasions)),
+        intervals=data.draw(arrays(float, occasions - 1, elements=st.sampled_from([0, 0.5, 1, 3]))),
+        surveyed=seen.any(axis=0),
+        covariates={"length": data.draw(arrays(float, rows, elements=st.floats(-200, 200)))},
+    )
+    read = read_tags(Upload("written.inp", inp_text(written).encode()))
+    for name in "seen", "frequency", "lost", "group", "groups", "occasions", "intervals", "surveyed", "covariates":
+        np.testing.assert_equal(getattr(read, name), getattr(written, name))
+
+
+def test_a_robust_design_is_written_with_its_seasons(tags, tmp_path):
+    histories = period_histories(tags("tag,date", "A1,2001-05-01", "A2,2001-05-20", "A1,2002-05-20"))
+    write_inp(histories, tmp_path / "log.inp")
+    lines = (tmp_path / "log.inp").read_text(encoding="utf-8").splitlines()
+    assert lines[-3:] == ["/* no effort, so fix p at 0, on occasions 3 */", "1001 1;", "0100 1;"]
+    assert read_tags(tmp_path / "log.inp").seasons.tolist() == [2001, 2001, 2002, 2002]

@@ -35,7 +35,7 @@ class BeachPatrol(BeachWork):
             length=np.round(season.carapace_length[met] + self.rng.normal(0, self.settings.length_error, len(met)), 1),
             new=is_new,
         )
-        females = len(np.unique(tags))
+        females = int(np.count_nonzero(np.diff(np.sort(tags), prepend=0)))
         self.infer(
             count=females,
             adult_females=self.adult_females_from(len(met)),

@@ -12,20 +12,26 @@ class NestCount(BeachWork):
     columns = ("beach", "nests")
 
     def observe(self) -> None:
-        season, beaches = self.model.season, len(self.beach_names)
         passed = self.walk()
-        false_nests = passed.repeat(self.rng.poisson(self.settings.false_nests, len(passed)))
+        false_nests = passed[:0]
+        if self.settings.false_nests:
+            false_nests = passed.repeat(self.rng.poisson(self.settings.false_nests, len(passed)))
         counted = np.concatenate([self.notice(passed), false_nests])
-        by_night = np.bincount(season.night[counted] * beaches + season.beach[counted], minlength=NIGHTS * beaches)
-        by_night = by_night.reshape(NIGHTS, beaches)[:, self.beaches_walked]
 
         if self.settings.by == "day":
-            self._record_days(by_night)
+            self._record_days(self._by_night(counted))
         elif self.settings.by == "month":
-            self._record_months(by_night)
+            self._record_months(self._by_night(counted))
         elif self.nights_walked.any():
-            self._record_periods(by_night.sum(axis=0, keepdims=True))
+            by_beach = np.bincount(self.model.season.beach[counted], minlength=len(self.beach_names))
+            self.record(beach=self.beach_names[self.beaches_walked], nests=by_beach[self.beaches_walked])
         self.infer(count=len(counted), adult_females=self.adult_females_from(len(counted)))
+
+    def _by_night(self, nests: np.ndarray) -> np.ndarray:
+        """A row for each night of the season, and a column for each beach walked."""
+        season, beaches = self.model.season, len(self.beach_names)
+        counts = np.bincount(season.night[nests] * beaches + season.beach[nests], minlength=NIGHTS * beaches)
+        return counts.reshape(NIGHTS, beaches)[:, self.beaches_walked]
 
     def _record_days(self, by_night: np.ndarray) -> None:
         """A day that was planned and missed is a blank, which is not a zero."""

@@ -24,6 +24,9 @@ class AerialSurvey(Observer):
         # It turns turtles into adult females by their ratio in the stable structure, which it takes as constant.
         self._adult_females_a_turtle = self._reach.adult_females_a_turtle(self._included.sum(axis=0))
 
+    def reaches_any(self) -> bool:
+        return self._adult_females_a_turtle > 0
+
     def observe(self) -> None:
         settings, model = self.settings, self.model
         by_patch = sum(

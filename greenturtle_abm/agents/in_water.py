@@ -34,6 +34,9 @@ class InWaterStudy(Observer):
         self.turtles_met: list[np.ndarray] = []
         """The truth behind the table: for each campaign, the `unique_id` of the turtle in each row."""
 
+    def reaches_any(self) -> bool:
+        return self._adult_females_a_turtle > 0
+
     def observe(self) -> None:
         settings, model = self.settings, self.model
         effort = settings.effort[(model.year - settings.first_year) % len(settings.effort)]

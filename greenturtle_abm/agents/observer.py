@@ -46,6 +46,9 @@ class Observer(mesa.Agent):
         """The share of adult females that it takes to nest in a year."""
         return float(self.settings.assumed_breeding_rate or self.model.projection.breeding_share)
 
+    def reaches_any(self) -> bool:
+        return True
+
     def observe(self) -> None:
         """Look at `self.model.nesters`, `.season` or `.turtles`, and `record` what a crew would see."""
         raise NotImplementedError(f"{type(self).__name__} needs a method observe()")

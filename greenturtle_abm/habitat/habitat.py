@@ -30,6 +30,10 @@ class Habitat:
         self.beach_shares = np.array([beach.share for beach in map.beaches.values()])
         self._routes, self._turtles_in, self._random = routes, turtles_in, random
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy makes its own cells, which look at its own turtles."""
+        return {name: value for name, value in vars(self).items() if name not in ("network", "patches")}
+
     def __getitem__(self, name: str) -> Patch:
         if name not in self.patch_names:
             raise InputError(f"unknown patch `{name}`; {suggest(str(name), self.patch_names)}")

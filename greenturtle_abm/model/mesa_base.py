@@ -1,6 +1,5 @@
 """What it takes for turtles in arrays to behave as Mesa agents, on every supported Mesa version."""
 
-import itertools
 import secrets
 from numbers import Integral
 from typing import Any
@@ -32,7 +31,7 @@ class ArrayBackedModel(mesa.Model):
 
     def __init__(self, seed: int) -> None:
         super().__init__(rng=seed)
-        self._other_ids = itertools.count(1)
+        self._other_agents = 0
 
     @property
     def agents(self) -> Any:
@@ -56,7 +55,8 @@ class ArrayBackedModel(mesa.Model):
         # Mesa 3.3 keeps every model in this table of counters, so that a finished one is never freed.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
         if not isinstance(agent, Turtle):
-            agent.unique_id = next(self._other_ids)
+            self._other_agents += 1
+            agent.unique_id = self._other_agents
 
     def remove_all_agents(self) -> None:
         self.population.individuals.keep_agents()

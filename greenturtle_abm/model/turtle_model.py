@@ -62,6 +62,8 @@ class TurtleModel(ArrayBackedModel):
             OBSERVERS[settings.kind](self, settings)
         for make_observer in _each(observers):
             make_observer(self)
+        self._warn_of_idle("impact", self.impacts)
+        self._warn_of_idle("observer", self.observers)
         if turtle.__init__ is not Turtle.__init__ or turtle.step is not Turtle.step:
             self.population.individuals.keep_agents()
 
@@ -156,14 +158,14 @@ class TurtleModel(ArrayBackedModel):
         for impact in made + [make_impact(self) for make_impact in _each(extra)]:
             if impacts.setdefault(impact.name, impact) is not impact:
                 raise InputError(f"two impacts are named `{impact.name}`; give one another `name`")
-            if not impact.reaches_any():
-                warn(
-                    self,
-                    f"the impact `{impact.name}` can reach no turtle: none has its ages, stages and places",
-                )
-            elif impact.settings.first_year > self.setup.years > 0:
-                warn(self, f"the impact `{impact.name}` starts after the run's last year, {self.setup.years}")
         return impacts
+
+    def _warn_of_idle(self, noun: str, activities: Mapping[str, Impact | Observer]) -> None:
+        for name, activity in activities.items():
+            if not activity.reaches_any():
+                warn(self, f"the {noun} `{name}` can reach no turtle: none has its ages, stages and places")
+            elif activity.settings.first_year > self.setup.years > 0:
+                warn(self, f"the {noun} `{name}` starts after the run's last year, {self.setup.years}")
 
     def _draw_conditions(self, impacts: list[Impact]) -> Conditions:
         drawn = rates_of_year(self._weather, self.year, self._by_stage)

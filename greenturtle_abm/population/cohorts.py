@@ -17,12 +17,13 @@ class Cohorts:
     holds_individuals = False
 
     def __init__(self, model: Any, kind: Any, group: type[Group], life_table: LifeTable) -> None:
-        self.model, self.kind, self._group, self._life_table = model, kind, group, life_table
+        self.model, self.kind, self._life_table = model, kind, life_table
         self.patches = len(life_table.patch_names)
         self._rows_an_age = life_table.stock.sexes * self.patches
         self.columns: dict[str, np.ndarray] = {}
         self.counts = np.zeros(0, dtype=np.int64)
         self._make_room(ages=life_table.last_age + 2)
+        self._every_row = group(self, slice(None))
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -30,7 +31,7 @@ class Cohorts:
     @property
     def occupied(self) -> Any:
         """The cohorts that hold turtles."""
-        return self._group(self, self.counts.nonzero()[0])
+        return self._every_row[self.counts > 0]
 
     def row(self, age: Any, sex: Any, patch_index: Any) -> Any:
         return age * self._rows_an_age + sex * self.patches + patch_index

@@ -32,6 +32,10 @@ class Group:
     def __repr__(self) -> str:
         return f"<group of {len(self)} {type(self._table).__name__.lower()}>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its class was made on the fly, so pickle could not find it by name."""
+        return _blank_group, (type(self).__bases__[1],), vars(self)
+
     @property
     def rows(self) -> np.ndarray:
         return np.arange(len(self)) if isinstance(self._row, slice) else self._row
@@ -48,6 +52,10 @@ def group_class(kind: type) -> type[Group]:
             marks.setdefault(name, []).append(getattr(value, "vectorized", False) is True)
     mixed = {name: _one_by_one(kind, name) for name, found in marks.items() if any(found) and not all(found)}
     return type(f"{kind.__name__}Group", (Group, kind), mixed)
+
+
+def _blank_group(kind: type) -> Group:
+    return object.__new__(group_class(kind))
 
 
 def _one_by_one(kind: type, name: str) -> Callable[..., np.ndarray]:

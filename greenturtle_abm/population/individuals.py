@@ -39,6 +39,11 @@ class Individuals:
     def __len__(self) -> int:
         return self._size
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """In a copy of a model, the columns must again be views of the storage."""
+        vars(self).update(state)
+        self._resize(self._size)
+
     def some(self, rows: np.ndarray) -> Any:
         return type(self.everyone)(self, rows)
 

@@ -95,6 +95,9 @@ class Scenario:
     @classmethod
     def from_table(cls, table: Mapping[str, Any], *, source: object = "scenario", beside: Path | None = None) -> Self:
         """A scenario from what a scenario file holds. Files that it names are looked for `beside` it."""
+        for key in table:
+            if key in Stock.model_fields and key not in ScenarioFile.model_fields:
+                raise InputError(f"{source}: `{key}` is a setting of the stock, so it goes under the heading [set]")
         file = validate(ScenarioFile, table, source)
         own = _stock_table(file.stock, source, beside)
         validate(Stock, own, file.stock if isinstance(file.stock, str) else source)

@@ -176,6 +176,11 @@ def test_an_in_water_study_follows_its_effort_and_needs_individuals(watch):
     assert set(log["stage"]) == {"subadult", "adult"} and (~log["new"]).sum() == log["tag"].duplicated().sum() > 0
 
 
+def test_a_survey_that_can_see_no_turtle_draws_a_warning(watch):
+    with pytest.warns(UserWarning, match="the observer `aerial` can reach no turtle"):
+        watch(1, {"kind": "aerial", "stages": ["hatchling"]})
+
+
 def test_a_users_observer_keeps_a_table_and_changes_nothing(simulate):
     class DroneSurvey(Observer):
         def observe(self):

@@ -1,6 +1,8 @@
 """One seed gives one history, and a run ends cleanly however it ends."""
 
+import copy
 import gc
+import pickle
 import weakref
 
 import mesa
@@ -102,6 +104,19 @@ def test_a_stock_that_grows_without_bound_stops_with_its_results():
 def test_a_scenario_too_large_is_refused_before_it_starts(simulate, values, message):
     with pytest.raises(InputError, match=message):
         simulate(0, values)
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda model: pickle.loads(pickle.dumps(model))])
+def test_a_copy_of_a_model_goes_on_as_the_original_does(simulate, duplicate):
+    model = simulate(3, {"scale": 0.01, "observers": OBSERVERS, "impacts": [{"kind": "rate", "rate": 0.1}]})
+    assert model.habitat["oahu"].agents
+    twin = duplicate(model)
+    for each in twin, model:
+        for _ in range(3):
+            each.step()
+    pd.testing.assert_frame_equal(*(each.datacollector.get_model_vars_dataframe() for each in (twin, model)))
+    assert twin.year == 6 and twin.agents.get("unique_id") == model.agents.get("unique_id")
+    assert all(turtle.model is twin for turtle in twin.habitat["oahu"].agents)
 
 
 def test_a_finished_model_is_freed(simulate):

@@ -107,6 +107,7 @@ def test_set_reads_values_as_people_type_them(text, value):
         ("survival.adult", "survivl.adult", "unknown key `survivl`; did you mean `survival`?"),
         ("survival.adult", "survival.adult.mean", "`survival.adult` is a single value"),
         ("years = 350", "yeers = 350", "unknown key `yeers`; did you mean `years`?"),
+        ("years = 350", "scale = 2", "`scale` is a setting of the stock, so it goes under the heading [set]"),
         ("years = 350", "years = -1", "`years`: found -1; expected at least 0"),
         ("years = 350", 'seed = "abc"', "`seed`: found 'abc'; expected a whole number"),
         ("0.91", "1.2", "`survival.adult`: found 1.2; expected at most 1"),

@@ -9,7 +9,6 @@ from greenturtle_abm.experiments.runner import Runner
 
 from .figure import Figure
 
-TITLE = "Hawaiian green turtles"
 SOURCE = "Piacenza 2016, chapter 3"
 METHOD = (
     "Means over the years named and 50 replicates. The stock is stable in 175–199, harvested in 200–250, and "

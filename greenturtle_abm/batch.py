@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 # A kind of experiment, and the module in `reports` whose `report(experiment, outcome)` describes it.
 REPORTS = {
     "factorial": "factorial",
+    "fractional": "fractional",
     "mose": "mose",
+    "risk": "risk",
+    "surveys": "surveys",
     "run": "run",
     "one-at-a-time": "sensitivity",
     "running-cv": "sensitivity",
@@ -52,9 +55,7 @@ def run_experiment(
     estimators. With `out`, the tables and the report are written there, and an interrupted call goes on from
     where it stopped. `progress` is called with the runs done and the runs in all.
     """
-    batch = Batch.prepare(
-        experiment, replicates=replicates, seed=seed, values=values, model=model, measures=measures
-    )
+    batch = Batch.prepare(experiment, replicates=replicates, seed=seed, values=values, model=model, measures=measures)
     folder = None if out is None else Path(out)
     runner = Runner(folder=folder, workers=workers, scheduler=scheduler, progress=progress)
     return batch.run(runner, overwrite=overwrite)
@@ -81,19 +82,13 @@ class Batch:
         model: Model | None = None,
         measures: Sequence[Callable[..., Any]] = (),
     ) -> "Batch":
-        given = {
-            key: value for key, value in (("replicates", replicates), ("seed", seed)) if value is not None
-        }
+        given = {key: value for key, value in (("replicates", replicates), ("seed", seed)) if value is not None}
         experiment = load_experiment(source, {**(values or {}), **given})
         if model is not None and not experiment.uses_model:
-            raise InputError(
-                f"an experiment of the kind `{experiment.kind}` runs no agents, so takes no model"
-            )
+            raise InputError(f"an experiment of the kind `{experiment.kind}` runs no agents, so takes no model")
         if measures:
             experiment = experiment.with_measures(measures)
-        own = dict(
-            zip(OWN_CODE, (identify(model), ", ".join(map(str, map(identify, measures)))), strict=True)
-        )
+        own = dict(zip(OWN_CODE, (identify(model), ", ".join(map(str, map(identify, measures)))), strict=True))
         own = {key: code for key, code in own.items() if code}
         return cls(experiment, model, experiment.as_table() | own, _repeat_warnings(source, own))
 
@@ -142,9 +137,7 @@ def open_results(folder: str | os.PathLike[str]) -> tuple[Experiment, Outcome]:
             raise InputError(f"{folder} has lost {name}.csv; give the command that made it again")
     tables = {name: Outcome(tables={}, long_tables=files).table(name) for name in record.get("tables", ())}
     long_tables = {name: files[name] for name in record.get("long_tables", ()) if name in files}
-    return experiment, Outcome(
-        tables=tables, long_tables=long_tables, warnings=tuple(record.get("warnings", ()))
-    )
+    return experiment, Outcome(tables=tables, long_tables=long_tables, warnings=tuple(record.get("warnings", ())))
 
 
 def _upgrade(settings: dict[str, Any]) -> dict[str, Any]:
@@ -163,9 +156,7 @@ def _repeat_warnings(source: Source, own: Mapping[str, str | None]) -> tuple[str
             raise InputError(f"{source} was run with your own code, {used}; give it again with {option}")
         changed += [used] if used and used != own[key] else []
     made_with = record["versions"]
-    changed += [
-        f"{name} {made_with[name]}" for name in ("greenturtle-abm", "numpy") if _differs(made_with, name)
-    ]
+    changed += [f"{name} {made_with[name]}" for name in ("greenturtle-abm", "numpy") if _differs(made_with, name)]
     return tuple(f"{source} was made with {what}, which has changed; results may differ." for what in changed)
 
 

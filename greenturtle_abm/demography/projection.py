@@ -14,18 +14,12 @@ from scipy import optimize, sparse
 from ..errors import InputError
 from ..scenario.impacts import REMIGRATION
 from ..scenario.stock import Stock
-from .breeding import (
-    chances_of,
-    crowding,
-    density_multiplier,
-    mating_probability,
-    mean_breeding_rate,
-    readiness,
-)
+from .breeding import crowding, density_multiplier, mating_probability, mean_breeding_rate
 from .life_table import IMMATURE, MATURE, LifeTable
+from .steps import NESTING, daughters_of_a_nester, ready_by_status, season_steps, yearly_steps
 from .weather import mean_rates
 
-NESTING = 1  # a female's status is IMMATURE, NESTING, or NESTING + the years since she nested
+_MOST_ROUNDS = 200
 
 
 class Projection:
@@ -40,8 +34,10 @@ class Projection:
         self.life_table = LifeTable(stock)
         self._changes = dict(changes or {})
         self._means = mean_rates(stock) | {REMIGRATION: stock.breeding.remigration}
+        self._ready_share = self._mates = 1.0
         self._solve(density=1.0, multiplier=1.0)
-        if stock.breeding.density_dependence or stock.reproduction.density_dependence:
+        depends_on_numbers = stock.breeding.density_dependence or stock.reproduction.density_dependence
+        if depends_on_numbers and not self._changes.keys() >= {"density", "crowding"}:
             for _ in range(4):  # the structure hardly depends on these two, so they settle at once
                 turtles = self.starting_turtles()
                 nesters = turtles[:, MATURE].sum() * self.adult_female_share * self.breeding_share
@@ -84,10 +80,8 @@ class Projection:
 
     def share_just_matured(self) -> np.ndarray:
         """By age and patch, the share of the mature females that matured this year; 1 where there are none."""
-        ages, patches, statuses = self.stable_structure.shape
-        arrivals = self._steps.reshape(ages, patches, statuses, patches, statuses)[..., NESTING:].sum(axis=-1)
-        by_status = np.einsum("aps,apsq->asq", self.stable_structure, arrivals)[:-1]
-        share, mature = np.ones((ages, patches)), by_status.sum(axis=1)
+        by_status = self._mature_next_year()[:-1]
+        share, mature = np.ones(self.stable_structure.shape[:2]), by_status.sum(axis=1)
         np.divide(by_status[:, IMMATURE], mature, out=share[1:], where=mature > 0)
         return share
 
@@ -106,9 +100,7 @@ class Projection:
         if not self.reproduces:
             return np.zeros_like(self.stable_structure)
         values = np.zeros_like(self._births)
-        values[-1] = np.linalg.solve(
-            self.growth * np.eye(values.shape[1]) - self._steps[-1], self._births[-1]
-        )
+        values[-1] = np.linalg.solve(self.growth * np.eye(values.shape[1]) - self._steps[-1], self._births[-1])
         for age in reversed(range(len(values) - 1)):
             values[age] = (self._births[age] + self._steps[age] @ values[age + 1]) / self.growth
         values = values.reshape(self.stable_structure.shape)
@@ -127,16 +119,14 @@ class Projection:
         """For each vital rate, the percent change in λ for one percent more of it."""
         if not self.reproduces:
             return {}
-        step = 1e-4
-        held = {"crowding": self._multiplier, "density": self._density}
+        step = 1e-5
+        held = self._changes | {"crowding": self._multiplier, "density": self._density}
+        skipped = [REMIGRATION, "maturity.shift", *["breeding.male_rate"] * (self.stock.sexes == 1)]
+        # The step is downwards, as a chance may be 1 already.
         return {
-            key: (
-                Projection(self.stock, self._changes | held | {key: rate * (1 - step)}).growth / self.growth
-                - 1
-            )
-            / -step
+            key: (1 - Projection(self.stock, held | {key: rate * (1 - step)}).growth / self.growth) / step
             for key, rate in self.rates.items()
-            if key not in (REMIGRATION, "maturity.shift")
+            if key not in skipped
         }
 
     @property
@@ -159,10 +149,52 @@ class Projection:
             "breeding.male_rate": mean_breeding_rate(self.stock.breeding, male=True, density=self._density),
         }
         self.rates |= {key: value for key, value in self._changes.items() if key in self.rates}
-        steps = self._yearly_steps()
+        self._build()
+        if self.stock.breeding.allee or self.stock.breeding.rate_of == "all females":
+            # Who is ready, and who finds a mate, depend on who nested before, so repeat until they hold.
+            for _ in range(_MOST_ROUNDS):
+                ready_share, mates = self._ready_share_and_mates()
+                if abs(ready_share - self._ready_share) + abs(mates - self._mates) < 1e-10:
+                    break
+                self._ready_share, self._mates = ready_share, mates
+                self._build()
+
+    def _chances_of_breeding(self, ready_share: float) -> np.ndarray:
+        """By last year's status, where an immature female is one that matures this year."""
+        breeding, rate = self.stock.breeding, self.rates["breeding.rate"]
+        if breeding.rate_of == "all females":
+            rate = rate / max(ready_share, 1e-12)
+        chances = np.minimum(rate * np.append(1, ready_by_status(self.rates[REMIGRATION])), 1)
+        chances[IMMATURE] = max(chances[IMMATURE], breeding.nests_at_maturity)
+        return chances
+
+    def _ready_share_and_mates(self) -> tuple[float, float]:
+        """At the stable structure: the share of mature females that are ready, and a breeder's chance of a mate."""
+        females = self._mature_next_year().sum(axis=(0, 2))
+        if not females.sum() > 0:
+            return 1.0, 1.0
+        females /= females.sum()
+        ready_share = float(females @ np.append(1, ready_by_status(self.rates[REMIGRATION])))
+        share = self.rates["reproduction.female_share"]
+        return ready_share, mating_probability(
+            self.stock.breeding,
+            males=(1 - share) * self.rates["breeding.male_rate"],
+            females=share * float(females @ self._chances_of_breeding(ready_share)),
+        )
+
+    def _mature_next_year(self) -> np.ndarray:
+        """The females that will be mature in a year, by their age and status now and their patch then."""
+        ages, patches, statuses = self.stable_structure.shape
+        arrivals = self._steps.reshape(ages, patches, statuses, patches, statuses)[..., NESTING:].sum(axis=-1)
+        return np.asarray(np.einsum("aps,apsq->asq", self.stable_structure, arrivals))
+
+    def _build(self) -> None:
+        nests = self._chances_of_breeding(self._ready_share) * self._mates
+        steps = yearly_steps(self.life_table, self.rates, *season_steps(nests[IMMATURE], nests[NESTING:]))
+        daughters = daughters_of_a_nester(self.stock, self.rates, self._multiplier)
         ages, patches, statuses = steps.shape[:3]
         self._steps = steps.reshape(ages, patches * statuses, patches * statuses)
-        self._births = steps[..., NESTING].sum(axis=-1).reshape(ages, -1) * self._daughters_of_a_nester()
+        self._births = steps[..., NESTING].sum(axis=-1).reshape(ages, -1) * daughters
         self._newborn = self.life_table.patch_names.index(self.stock.nursery) * statuses
         self._find_growth()
         self.stable_structure: np.ndarray = self._structure.reshape(ages, patches, statuses)
@@ -187,71 +219,7 @@ class Projection:
 
         least = max(oldest_persist * (1 + 1e-9), 0.3)
         self.reproduces = surplus(least) > 0
-        self.growth: float = (
-            optimize.brentq(surplus, least, 1e6, xtol=1e-13) if self.reproduces else oldest_persist
-        )
+        self.growth: float = optimize.brentq(surplus, least, 1e6, xtol=1e-13) if self.reproduces else oldest_persist
         """λ, the factor by which the stock grows in a year."""
         females = structure(self.growth if self.reproduces else max(1, least))
         self._structure = females / females.sum()
-
-    def _yearly_steps(self) -> np.ndarray:
-        """By age, patch and status: the chance of being alive in each patch and status a year later."""
-        table = self.life_table
-        reached = np.minimum(np.arange(table.last_age + 1) + 1, table.last_age)
-        maturation = table.maturation(self.rates["maturity.shift"])
-        matures = maturation[np.minimum(reached, len(maturation) - 1)]
-        survival = np.array([self.rates[f"survival.{name}"] for name in table.stage_names])[table.stages]
-        first_season, later_seasons = self._breeding_steps()
-        statuses = len(first_season)
-
-        steps = np.zeros((len(reached), len(table.patch_names), statuses, len(table.patch_names), statuses))
-        paths = (
-            (IMMATURE, IMMATURE, 1 - matures, np.diag(np.arange(statuses) == IMMATURE)),
-            (IMMATURE, MATURE, matures, np.outer(np.arange(statuses) == IMMATURE, first_season)),
-            (MATURE, MATURE, 1, later_seasons),
-        )
-        for before, after, chance, seasons in paths:
-            lives = (
-                survival[:, before] if self.stock.survival_of == "stage left" else survival[reached, after]
-            )
-            arrives = (chance * lives)[:, :, None] * table.movement[reached, after]
-            steps += arrives[:, :, None, :, None] * seasons[:, None, :]
-        if self.stock.max_age:
-            steps[-1] = 0
-        return steps
-
-    def _breeding_steps(self) -> tuple[np.ndarray, np.ndarray]:
-        """The status of a female that has just matured, and the matrix between the statuses of the mature."""
-        breeding, share = self.stock.breeding, self.rates["reproduction.female_share"]
-        rate, males = self.rates["breeding.rate"], (1 - share) * self.rates["breeding.male_rate"]
-        ready = readiness(self.rates[REMIGRATION])[1:]
-        ready = np.append(ready, 1) if len(ready) == 1 else ready  # a nester needs a status apart
-        if breeding.rate_of == "all females":
-            ready, breeders = np.ones_like(ready), rate  # whoever rests, the share of all holds
-        else:
-            breeders = rate / (1 + rate * np.cumprod(1 - ready).sum())
-        mates = mating_probability(breeding, males=males, females=share * breeders)
-        nests = ready * rate * mates
-
-        mature = np.arange(NESTING, len(nests) + 1)
-        later_seasons = np.zeros((len(nests) + 1, len(nests) + 1))
-        later_seasons[mature, NESTING] = nests
-        later_seasons[mature, np.minimum(mature + 1, len(nests))] += 1 - nests
-        first_season = np.zeros(len(nests) + 1)
-        first_season[NESTING] = mates if breeding.nests_at_maturity else rate * mates
-        first_season[-1] += 1 - first_season[NESTING]
-        return first_season, later_seasons
-
-    def _daughters_of_a_nester(self) -> float:
-        reproduction = self.stock.reproduction
-        clutches, size = self.rates["reproduction.clutch_frequency"], self.rates["reproduction.clutch_size"]
-        units = clutches * size
-        if reproduction.density_dependence:  # each female's offspring are rounded down
-            by_clutches = chances_of(
-                clutches, reproduction.clutch_frequency_variation, reproduction.most_clutches
-            )
-            by_size = chances_of(size, reproduction.clutch_size_variation)
-            laid = np.outer(np.arange(len(by_clutches)), np.arange(len(by_size)))
-            units = by_clutches @ np.floor(laid * self._multiplier) @ by_size
-        survive = math.prod(self.rates[f"survival.{name}"] for name in reproduction.early_survival)
-        return float(units * reproduction.egg_unit * survive * self.rates["reproduction.female_share"])

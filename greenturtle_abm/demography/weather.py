@@ -11,7 +11,7 @@ from ..scenario.distributions import Beta, Distribution, Rate, mean_of, values_o
 from ..scenario.stages import age_spans
 from ..scenario.stock import GREATEST, Stock
 from ..streams import stream
-from .breeding import rate_in_force
+from .breeding import rate_in_force, readiness
 
 CENTURY = 100  # years are drawn this many at a time, so a run's length does not change its weather
 MOST_TRIES = 500
@@ -106,9 +106,7 @@ class Weather:
         for key, rate in self.stock.vital_rates.items():
             if key in BREEDING:  # one random number serves both sexes and both kinds of year
                 ordinary, boost = (
-                    draw(
-                        rate_in_force(self.stock.breeding, male=BREEDING[key], boosted=state), "breeding.rate"
-                    )
+                    draw(rate_in_force(self.stock.breeding, male=BREEDING[key], boosted=state), "breeding.rate")
                     for state in (False, True)
                 )
                 rates[key] = np.where(boosted, boost, ordinary)
@@ -134,9 +132,7 @@ class Weather:
         poor = self.stock.breeding.poor_years
         if poor is None:
             return np.ones(CENTURY)
-        return np.where(
-            stream(self.seed, "poor years", century).random(CENTURY) < poor.probability, poor.factor, 1
-        )
+        return np.where(stream(self.seed, "poor years", century).random(CENTURY) < poor.probability, poor.factor, 1)
 
 
 def _chances(stock: Stock, seed: int, period: str | int) -> Callable[[int], Callable[[str], np.ndarray]]:
@@ -165,7 +161,10 @@ def _chances(stock: Stock, seed: int, period: str | int) -> Callable[[int], Call
 
 
 def within_growth_limits(stock: Stock, rates: Mapping[str, Any]) -> np.ndarray:
-    """Whether these rates give a λ within the stock's limits, by the Euler-Lotka sum at each limit."""
+    """Whether these rates give a λ within the stock's limits, by the Euler-Lotka sum at each limit.
+
+    It takes no account of `max_age`, `maturity.shift`, poor years or density dependence.
+    """
     if stock.growth_limits is None:
         return np.ones(np.shape(rates["breeding.rate"]), dtype=bool)
     *young, (adult, (age_at_maturity, _)) = age_spans(stock.stages).items()
@@ -179,9 +178,18 @@ def within_growth_limits(stock: Stock, rates: Mapping[str, Any]) -> np.ndarray:
         recruits = recruits * rates[f"survival.{name}"] ** (last + 1 - max(first, first_age))
     recruits = recruits * adult_survival**first_age
 
+    rate, ready = np.asarray(rates["breeding.rate"]), readiness(stock.breeding.remigration)[1:]
+    if stock.breeding.rate_of == "all females":
+        ready = np.ones(1)  # whoever rests, the share of all holds
+
     def grows_at_least(growth: float) -> np.ndarray:
-        waits = enumerate(stock.breeding.remigration, start=1)
-        nests_again = sum(share * (adult_survival / growth) ** years for years, share in waits)
+        lives_on = adult_survival / growth
+        waiting, nests_again = lives_on, 0
+        for chance in ready:
+            nests_again = nests_again + waiting * rate * chance
+            waiting = waiting * (1 - rate * chance) * lives_on
+        # Those still waiting are all ready, and nest at the same rate in every later year.
+        nests_again = nests_again + waiting * rate / np.maximum(1 - (1 - rate) * lives_on, 1e-12)
         return np.asarray(recruits * growth**-age_at_maturity >= 1 - nests_again)
 
     return grows_at_least(stock.growth_limits[0]) & ~grows_at_least(stock.growth_limits[1])

@@ -14,7 +14,10 @@ from .experiment import Experiment
 # A kind, and its `module:class` in this package. Each is imported only when it is used.
 KINDS = {
     "factorial": "factorial:Factorial",
+    "fractional": "fractional:Fractional",
     "mose": "mose:Mose",
+    "risk": "risk:Risk",
+    "surveys": "surveys:Surveys",
     "run": "replicates:Replicates",
     "one-at-a-time": "one_at_a_time:OneAtATime",
     "running-cv": "running_cv:RunningCV",

@@ -12,6 +12,7 @@ from ..scenario import Scenario
 from .averages import averages
 from .experiment import Model, Outcome, ScenarioExperiment
 from .failures import blame
+from .harvest import tables_of_run
 from .runner import Runner
 from .simulate import notes_of, simulate, summarise_notes
 
@@ -19,7 +20,7 @@ _HEADLINES = ("turtles", "adult_females", "nesters", "neophytes", "nests")
 YIELDS = ("removed_", "tonnes_", "eggs_taken_")
 """How the columns begin that say what an impact took."""
 
-_OWN_TABLES = ("years", "summary", "means", "inferred", "notes")
+_OWN_TABLES = ("years", "summary", "means", "inferred", "notes", "yield", "risk")
 
 
 class Replicates(ScenarioExperiment):
@@ -39,16 +40,14 @@ class Replicates(ScenarioExperiment):
         inferred = {"inferred": stored.chunks("inferred")} if observed else {}
         summary = _summary(years)
         return Outcome(
-            printed=summary.drop(columns="replicates").dropna(axis=1, how="all"),
-            tables={"summary": summary, "means": averages(years, ["year"])},
+            printed=summary.drop(columns="replicates"),
+            tables={"summary": summary, "means": averages(years, ["year"]), **tables_of_run(self.base, years)},
             long_tables={"years": years, **observed, **inferred},
             warnings=summarise_notes(stored.chunks("notes")),
         )
 
 
-def _record(
-    scenario: Scenario, replicates: range, *, seed: int, model: Model | None
-) -> dict[str, pd.DataFrame]:
+def _record(scenario: Scenario, replicates: range, *, seed: int, model: Model | None) -> dict[str, pd.DataFrame]:
     (replicate,) = replicates
     with blame(f"{scenario.title}, seed {seed + replicate}"):
         run = simulate(scenario, seed + replicate, model)
@@ -76,9 +75,7 @@ def _summary(years: Iterable[pd.DataFrame]) -> pd.DataFrame:
         runs = chunk.groupby("replicate")[[*_HEADLINES, *removed]]
         figures = {"first_year": runs.first(), "last_year": runs.last(), "all_years": runs.mean()}
         long = {name: table.melt(var_name="quantity") for name, table in figures.items()}
-        return pd.DataFrame(
-            {"quantity": long["all_years"]["quantity"]} | {n: t["value"] for n, t in long.items()}
-        )
+        return pd.DataFrame({"quantity": long["all_years"]["quantity"]} | {n: t["value"] for n, t in long.items()})
 
     summary = averages(map(by_replicate, years), ["quantity"])
     unused = (summary["quantity"] == f"removed_{BY_CODE}") & (summary["all_years"] == 0)

@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from ..experiments.experiment import Outcome
 from ..experiments.replicates import YIELDS, Replicates
 from ..scenario import Scenario
+from . import harvest
 from .document import Report
 from .figures import BLUE, COLOURS, INK, panels, plain
 from .numbers import readable
-from .series import shade_impacts, words
+from .series import shade_impacts, with_errors, words
 
 _MOST_ROWS = 100_000  # of years.csv, so that the report's memory does not grow with the replicates
 
@@ -21,8 +22,7 @@ def report(experiment: Replicates, outcome: Outcome) -> Report:
     scenario, means = experiment.base, outcome.tables["means"]
     years = _first_replicates(outcome.long_tables["years"])
     page = Report(scenario.title).lead(_answer(experiment, outcome.summary)).warnings(outcome.warnings)
-    if scenario.description:
-        page.text(scenario.description)
+    _add_settings(page, scenario)
     shown = years["replicate"].nunique()
     page.heading("The population").figure(
         _population(scenario, years),
@@ -30,13 +30,8 @@ def report(experiment: Replicates, outcome: Outcome) -> Report:
         + f" The line is the mean of {shown:,} replicates, and the band holds 90% of them." * (shown > 1)
         + " Years in which an impact acts are shaded." * any(impact.years for impact in scenario.impacts),
     )
-    page.table(
-        outcome.summary.dropna(axis=1, how="all"),
-        "Means over the replicates, with their standard errors (se).",
-    )
-    page.heading("Stages").figure(
-        _stages(scenario, means), "The turtles in each stage, on a logarithmic scale."
-    )
+    page.table(_headlines(outcome.summary), "Means over the replicates, ± their Monte Carlo standard errors.")
+    page.heading("Stages").figure(_stages(scenario, means), "The turtles in each stage, on a logarithmic scale.")
     if "inferred" in outcome.long_tables:
         _add_observers(page, scenario, years, next(iter(outcome.long_tables["inferred"])))
     yields = [name for name in outcome.summary["quantity"] if name.startswith(YIELDS)]
@@ -45,7 +40,29 @@ def report(experiment: Replicates, outcome: Outcome) -> Report:
             _lines(scenario, years, {name: words(name).capitalize() for name in yields[:8]}),
             "The yield of each impact in each year.",
         )
+    harvest.add_section(page, scenario, outcome.tables)
     return page
+
+
+def _add_settings(page: Report, scenario: Scenario) -> None:
+    table = scenario.as_table()
+    lines = [f"{key} = {value}" for key, value in table.get("set", {}).items()]
+    for item in (*scenario.impacts, *scenario.observers):
+        given = item.model_dump(mode="json", exclude_defaults=True, exclude={"name", "kind", "polygon"})
+        details = "".join(f", {words(key)} {value}" for key, value in given.items())
+        lines.append(
+            f"{item.name}: {'impact' if item in scenario.impacts else 'observer'} of the kind {item.kind}{details}"
+        )
+    # The stock's own description is of the stock unchanged.
+    if not lines or scenario.description != scenario.stock.description:
+        page.text(scenario.description)
+    page.bullets(lines)
+
+
+def _headlines(summary: pd.DataFrame) -> pd.DataFrame:
+    columns = {"first_year": "year 0", "last_year": "last year", "all_years": "mean of all years"}
+    shown = with_errors(summary).drop(columns="replicates").rename(columns=columns)
+    return shown.assign(quantity=summary["quantity"].map(words))
 
 
 def _first_replicates(chunks: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -101,9 +118,7 @@ def _stages(scenario: Scenario, means: pd.DataFrame) -> Figure:
     for stage in scenario.stock.stages:
         panel.plot(means["year"], means[f"stage_{stage}"], linewidth=1.3, label=plain(words(stage)))
     counts = means[[f"stage_{stage}" for stage in scenario.stock.stages]]
-    panel.set(
-        xlabel="Year", ylabel="Turtles", ylim=(max(counts.min().min() / 2, 0.5), 2 * counts.max().max() + 1)
-    )
+    panel.set(xlabel="Year", ylabel="Turtles", ylim=(max(counts.min().min() / 2, 0.5), 2 * counts.max().max() + 1))
     panel.set_yscale("log")
     figure.legend(loc="outside right upper", frameon=False)
     return figure
@@ -111,21 +126,15 @@ def _stages(scenario: Scenario, means: pd.DataFrame) -> Figure:
 
 def _add_observers(page: Report, scenario: Scenario, years: pd.DataFrame, inferred: pd.DataFrame) -> None:
     both = inferred.merge(years, on=["replicate", "year"], suffixes=("", "_true"))
-    error = 100 * (
-        both["adult_females"] / both["adult_females_true"].where(both["adult_females_true"] > 0) - 1
-    )
+    error = 100 * (both["adult_females"] / both["adult_females_true"].where(both["adult_females_true"] > 0) - 1)
     scores = pd.DataFrame(
         {"mean count": both["count"], "bias in adults (%)": error, "mean absolute error (%)": error.abs()}
     ).groupby(both["observer"], sort=False)
     first = years["replicate"].iloc[0]
     page.heading("What the observers made of it").figure(
-        _against_truth(
-            scenario, years[years["replicate"] == first], inferred[inferred["replicate"] == first]
-        ),
+        _against_truth(scenario, years[years["replicate"] == first], inferred[inferred["replicate"] == first]),
         f"Each observer's estimates against the truth, in the run with seed {years['seed'].iloc[0]}.",
-    ).table(
-        scores.mean().reset_index(), f"Over all years of the first {both['replicate'].nunique()} of the runs."
-    )
+    ).table(scores.mean().reset_index(), f"Over all years of the first {both['replicate'].nunique()} of the runs.")
 
 
 def _against_truth(scenario: Scenario, truth: pd.DataFrame, inferred: pd.DataFrame) -> Figure:
@@ -136,9 +145,7 @@ def _against_truth(scenario: Scenario, truth: pd.DataFrame, inferred: pd.DataFra
     for panel, (name, label) in zip(axes, labels.items(), strict=True):
         panel.plot(truth["year"], truth[name], color=INK, linewidth=1.6, label="truth", zorder=3)
         for colour, (observer, rows) in zip(COLOURS, inferred.groupby("observer", sort=False), strict=False):
-            panel.plot(
-                rows["year"], rows[name], ".-", color=colour, linewidth=0.6, ms=4, label=plain(observer)
-            )
+            panel.plot(rows["year"], rows[name], ".-", color=colour, linewidth=0.6, ms=4, label=plain(observer))
         _finish(panel, scenario, label)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     return figure

@@ -1,0 +1,77 @@
+"""The report of a fractional factorial."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..experiments.experiment import Outcome
+from ..experiments.fractional import Fractional
+from .document import Report
+from .figures import BLUE, GREY, ORANGE, panels, plain
+from .grids import panel_grid
+from .series import Z95, words
+
+_OTHERS = {"published": "Published growth rate", "agents": "Growth rate in the agent model"}
+
+
+def report(experiment: Fractional, outcome: Outcome) -> Report:
+    summary, effects = outcome.summary, outcome.tables["effects"]
+    by_factor = effects.drop(columns="level").groupby("factor", sort=False)
+    spans = (by_factor.max() - by_factor.min()).sort_values("growth_rate", ascending=False)
+    page = Report(experiment.title or "Fractional factorial").lead(_answer(summary, spans["growth_rate"]))
+    page.warnings(outcome.warnings).text(
+        f"{experiment.description} A run's growth rate is r = ln λ of its projection matrix. A design with so few "
+        "runs cannot tell a factor's own effect from the interactions of others."
+    )
+    page.heading("Main effects").figure(
+        _profiles(effects), "The growth rate at each level of a factor, over all levels of the others."
+    )
+    page.table(
+        spans.rename(index=words, columns={"growth_rate": "ours"}).round(4).reset_index(),
+        "Each factor's effect on the growth rate: that at its best level less that at its worst.",
+    )
+    page.heading("The runs")
+    if others := [name for name in _OTHERS if name in summary]:
+        page.figure(
+            _against_matrix(summary, others),
+            "Each point is a run, and the line marks equality."
+            + f" The agent model's is the growth of its adult equivalents over {experiment.base.years} years: the mean "
+            f"of {experiment.replicates} replicates, with 95% Monte Carlo limits." * ("agents" in others),
+        )
+    results = summary.drop(columns=list(experiment.factors)).round(4)
+    levels = [" ".join(map(str, run.levels)) for run in experiment.runs]
+    return page.table(results.assign(levels=levels), f"The levels are of {words(', '.join(experiment.factors))}.")
+
+
+def _answer(summary: pd.DataFrame, spans: pd.Series) -> str:
+    greatest = ", then ".join(f"{words(name)} ({span:.3f})" for name, span in spans.head(3).items())
+    rates = summary["growth_rate"]
+    answer = f"The growth rate runs from {rates.min():.3f} to {rates.max():.3f}. It is moved most by {greatest}."
+    if "published" in summary:
+        error = ((rates - summary["published"]) ** 2).mean() ** 0.5
+        answer += f" The root mean square difference from the published rates is {error:.4f}."
+    return answer
+
+
+def _profiles(effects: pd.DataFrame) -> Figure:
+    factors = dict(list(effects.groupby("factor", sort=False)))
+    figure, axes = panel_grid(list(map(words, factors)), columns=4, along="Level", sharey=True)
+    for panel, rows in zip(axes, factors.values(), strict=True):
+        levels = list(map(plain, rows["level"]))
+        panel.plot(levels, rows["growth_rate"], "o-", color=BLUE, label="ours")
+        if "published" in rows:
+            panel.plot(levels, rows["published"], "x", color=ORANGE, label="from the published rates")
+        panel.margins(x=0.15)
+    figure.supylabel("Growth rate", fontsize=10)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def _against_matrix(summary: pd.DataFrame, others: list[str]) -> Figure:
+    figure, axes = panels(1, len(others), height=3.6)
+    middle = summary["growth_rate"].mean()
+    for panel, name in zip(axes, others, strict=True):
+        limits = Z95 * summary["agents_se"].fillna(0) if name == "agents" else None
+        panel.axline((middle, middle), slope=1, color=GREY, linewidth=1)
+        panel.errorbar(summary["growth_rate"], summary[name], limits, fmt="o", markersize=4, color=BLUE)
+        panel.set(xlabel="Growth rate of the matrix", ylabel=_OTHERS[name])
+    return figure

@@ -1,0 +1,112 @@
+"""The report of a risk assessment."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..experiments.experiment import Outcome
+from ..experiments.harvest import below_column
+from ..experiments.risk import Risk
+from .document import Report
+from .figures import COLOURS, GREY, INK, panels, plain
+from .grids import panel_grid
+from .harvest import add_yields, draw_quasi_extinction
+from .series import shade_impacts
+
+
+def report(experiment: Risk, outcome: Outcome) -> Report:
+    curves, headline, last = outcome.tables["risk"], list(experiment.groups)[-1], experiment.last_impact_year
+    page = Report(experiment.title or "Risk assessment").lead(_answer(experiment, outcome.summary))
+    page.warnings(outcome.warnings).text(
+        f"{experiment.description} Each scenario is run {experiment.replicates:,} times, from seed {experiment.seed}, "
+        "and all meet the same weather."
+    )
+    page.bullets(f"{label}: {case.description}" for label, case in experiment.cases.items())
+    page.heading("Numbers and growth").figure(
+        _trajectories(experiment, curves),
+        f"Means over the runs. Growth is averaged over the {experiment.smoothing} years up to each year. "
+        "The years of the impacts are shaded.",
+    )
+    page.heading("Quasi-extinction").figure(
+        _quasi_extinction(experiment, curves[curves["group"] == headline]),
+        f"The chance that the {headline} have yet been below each fraction of their number in year "
+        f"{experiment.before}. A stock's own swings can take it there too.",
+    )
+    page.table(
+        outcome.summary[[name for name in outcome.summary if not name.endswith("_se")]],
+        f"Mean numbers in years {experiment.before} and {last}; the chance of having been below each fraction by then; "
+        f"and the years after that until the mean stays above {experiment.recovered:.0%} of the first scenario's. "
+        "A dash is no recovery within the run. Standard errors are in summary.csv.",
+    )
+    if "yield" in outcome.tables:
+        page.heading("Yield").figure(
+            _takes(outcome.tables["takes"]),
+            "The mean take in each year, with one standard deviation between runs on either side.",
+        )
+        add_yields(page, outcome.tables["yield"])
+    return page
+
+
+def _answer(experiment: Risk, summary: pd.DataFrame) -> str:
+    headline = list(experiment.groups)[-1]
+    rows = summary[(summary["group"] == headline) & (summary["before"] > 0)]
+    left = (rows["after"] / rows["before"]).set_axis(rows["scenario"]).dropna().sort_values()
+    if left.empty:
+        return f"There are no {headline} to compare."
+    fraction = sorted(experiment.fractions)[(len(experiment.fractions) - 1) // 2]
+    chance = rows.set_index("scenario").loc[left.index[0], below_column(fraction)]
+    others = ", ".join(f"{share:.0%} under “{label}”" for label, share in left.iloc[1:].items())
+    return (
+        f"By year {experiment.last_impact_year} the {headline} are fewest under “{left.index[0]}”: {left.iloc[0]:.0%} of "
+        f"their number before, with a {chance:.0%} chance of having been below {fraction:.0%}."
+        + f" They are {others}."
+        * bool(others)
+    )
+
+
+def _trajectories(experiment: Risk, curves: pd.DataFrame) -> Figure:
+    figure, axes = panels(len(experiment.groups), 2, height=2.5 + 1 / len(experiment.groups), sharex=True)
+    for row, (group, rows) in enumerate(curves.groupby("group", sort=False)):
+        number, growth = axes[2 * row : 2 * row + 2]
+        for position, (label, curve) in enumerate(rows.groupby("scenario", sort=False)):
+            colour = COLOURS[(position - 1) % len(COLOURS)] if position else INK
+            number.plot(curve["year"], curve["number"], color=colour, linewidth=1.3, label=plain(label))
+            growth.plot(curve["year"], curve["smoothed_growth"], color=colour, linewidth=1.1)
+        growth.axhline(0, color=GREY, linewidth=1)
+        number.set(ylabel=plain(group).capitalize(), ylim=(0, None))
+        number.yaxis.set_major_formatter("{x:,.0f}")
+        growth.set(ylabel="Smoothed growth rate")
+    for panel in axes:
+        _shade(panel, experiment)
+    figure.supxlabel("Year", fontsize=10)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def _shade(panel: Any, experiment: Risk) -> None:
+    for scenario in experiment.cases.values():
+        shade_impacts(panel, scenario)
+
+
+def _quasi_extinction(experiment: Risk, curves: pd.DataFrame) -> Figure:
+    figure, axes = panel_grid(list(experiment.cases), sharey=True)
+    for panel, (label, curve) in zip(axes, curves.groupby("scenario", sort=False), strict=True):
+        draw_quasi_extinction(panel, curve)
+        shade_impacts(panel, experiment.cases[label])
+    figure.supylabel("Chance", fontsize=10)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def _takes(takes: pd.DataFrame) -> Figure:
+    series = dict(list(takes.groupby(["scenario", "impact", "unit"], sort=False)))
+    figure, axes = panel_grid([f"{label}: {impact}" for label, impact, _ in series])
+    for panel, ((_, _, unit), rows) in zip(axes, series.items(), strict=True):
+        spread = rows["take_se"] * np.sqrt(rows["replicates"])
+        panel.fill_between(rows["year"], rows["take"] - spread, rows["take"] + spread, alpha=0.2, linewidth=0)
+        panel.plot(rows["year"], rows["take"], color=COLOURS[0], linewidth=1.2)
+        panel.set(ylabel=unit.capitalize(), ylim=(0, 1.05 * panel.get_ylim()[1]))
+        panel.yaxis.set_major_formatter("{x:,.10g}")
+    return figure

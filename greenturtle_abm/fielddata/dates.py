@@ -51,11 +51,12 @@ def month_name(month: int) -> str:
 
 def whole_number(cell: Cell) -> int | None:
     """A small whole number, even if written 5.0, 2,001 or 5E+00."""
-    if not is_number(cell):
-        return None
-    number = written(cell)
-    value = max(number.point, number.comma) if number.ambiguous else number.value("point")
-    return int(value) if 0 <= value <= 99_999 and value.is_integer() else None
+    if isinstance(cell, str):
+        number = written(cell)
+        if number.kind != "number":
+            return None
+        cell = max(number.point, number.comma) if number.ambiguous else number.value("point")
+    return int(cell) if 0 <= cell <= 99_999 and cell.is_integer() else None
 
 
 def month_of(cell: Cell) -> int | None:
@@ -74,7 +75,7 @@ def _full_year(digits: str) -> int:
 
 def split_season(cell: Cell) -> int | None:
     """The first year of a season written as 2017/18 or 2017-2018."""
-    match = _SEASON.fullmatch(text(cell))
+    match = isinstance(cell, str) and _SEASON.fullmatch(cell)
     if match and (_full_year(match[1]) + 1) % 10 ** len(match[2]) == int(match[2]):
         return _full_year(match[1])
     return None

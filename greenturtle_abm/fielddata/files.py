@@ -178,9 +178,7 @@ def sheets(upload: Upload) -> dict[str, tuple[list[Sequence[Any]], bool]]:
     found: dict[str, tuple[list[Sequence[Any]], bool]] = {}
     try:
         if upload.content.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
-                if sum(part.file_size for part in archive.infolist()) > 5 * MOST_BYTES:
-                    raise InputError(f"{upload.name}: the workbook is too large; save the sheet as CSV")
+            _check_archive(upload)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(upload.content))
         for about in workbook.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet:
@@ -196,3 +194,17 @@ def sheets(upload: Upload) -> dict[str, tuple[list[Sequence[Any]], bool]]:
             "save it again as xlsx or CSV"
         ) from None
     return found
+
+
+def _check_archive(upload: Upload) -> None:
+    """A sheet is held as one rectangle, so a stray cell in a far corner would take all the memory."""
+    with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > 5 * MOST_BYTES:
+            raise InputError(f"{upload.name}: the workbook is too large; save the sheet as CSV")
+        for part in (name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
+            sheet = archive.read(part)
+            letters = set(re.findall(rb'<c r="([A-Z]{1,3})\d+"[^>/]*>', sheet))
+            last_cell = sheet.rfind(b"<c ", 0, max(sheet.rfind(b"<v>"), sheet.rfind(b"<is>"), 0))
+            if letters and (row := re.match(rb'<c r="[A-Z]+(\d+)', sheet[last_cell : last_cell + 30])):
+                width = max(sum((code - 64) * 26**n for n, code in enumerate(name[::-1])) for name in letters)
+                check_size(upload.name, int(row[1]), width)

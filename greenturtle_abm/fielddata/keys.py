@@ -250,7 +250,7 @@ def _centuries(table: Table, years: np.ndarray) -> np.ndarray:
     """Years that run 98, 99, 00, 01. Any other small numbers are a simulation's years."""
     present = set(np.unique(years).tolist()) if years.max() <= 99 else set()
     if present & {97, 98, 99} and present & {0, 1, 2} and len(present) > 3 and not present & set(range(40, 60)):
-        table.warnings.append("Read the years of two digits as 1960 to 2039.")
+        table.warnings.append("Read the years of two digits as 1950 to 2049.")
         return years + np.where(years < 50, 2000, 1900)
     return years
 

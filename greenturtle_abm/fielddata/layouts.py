@@ -55,7 +55,8 @@ def find_layout(table: Table, clock: Clock, beach: str | None, named: list[str],
 
 def _passed_over(table: Table, columns: list[Column]) -> None:
     """Warn of columns that might have been meant as counts."""
-    if names := [quoted(column.name) for column in columns if column.name and _is_numeric(column)]:
+    doubted = [column for column in columns if _is_numeric(column) and (column.name or not _is_serial(column))]
+    if names := [quoted(column.title) for column in doubted]:
         table.warnings.append(
             f"Did not take {listed(names)} for counts; if that is wrong, name each column of counts with "
             "--count-column."
@@ -170,7 +171,7 @@ def _unnamed_counts(table: Table, usable: list[Column], unknown: list[Column], p
     if not any(column.sample() for column in unknown):
         unknown = [column for column in usable if not column.name and column.sample()]
     if unknown:
-        _passed_over(table, [c for c in usable if c not in unknown and not c.words <= _PLAINLY_OTHER])
+        _passed_over(table, [c for c in usable if c not in unknown and not (c.name and c.words <= _PLAINLY_OTHER)])
         return _without_sum(table, [column for column in unknown if column.sample() or not place])
     indices = [c for c in usable if c.words & _INDICES and not c.words & {"false", "failed"} and c.sample()]
     if len(indices) == 1 and not table.having("date"):

@@ -22,6 +22,9 @@ _SIDES = {"left", "right", "l", "r", "lff", "rff", "izquierda", "derecha", "pit"
 def tags_in(cell: Cell) -> list[str]:
     """The tags in one cell, in capitals and without spaces. They are text: 00123 is not 123."""
     written = unicodedata.normalize("NFKC", text(cell)).upper()
+    if written.isalnum():
+        return [] if is_missing(written) or _NO_TAG.fullmatch(written) else [written]
+    written = re.sub(r"(?<=\w) ?(\([A-Z ]+\)|\*+)", "", written)  # a remark, as in AB12 (left)
     parts = [part.replace(" ", "") for part in re.split(r"[;,|/&]| AND | \+ ", written)]
     if not all(re.fullmatch(r"(?=.*[A-Z])(?=.*\d).{3,}|\d{5,}", part) or is_missing(part) for part in parts):
         parts = [written.replace(" ", "")]
@@ -69,7 +72,7 @@ def _usable(column: Column, linking: bool) -> tuple[list[list[str]], np.ndarray]
     """Each distinct cell's tags, and the rows that have any. A remark such as `torn` must link no turtles."""
     found = [tags_in(cell) for cell in column.cells]
     if linking and column.role != "animal":
-        found = [[tag for tag in tags if re.search(r"\d", tag)] for tags in found]
+        found = [[tag for tag in tags if any(map(str.isdigit, tag))] for tags in found]
     return found, np.array([bool(tags) for tags in found])[column.codes]
 
 
@@ -134,6 +137,7 @@ def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
     contradict(table, "One tag is on two turtles, which were kept apart", animals.shared)
     contradict(table, "One row joins two turtles that had been seen apart; they were taken as one", animals.joined)
     contradict(table, "Tags that differ only in leading zeros were kept apart", _padded(tags))
+    contradict(table, "Tags with a question mark were taken as written", (quoted(tag) for tag in tags if "?" in tag))
     for column in columns if several else ():
         if column.words & _SIDES:
             contradict(table, f"A replaced `{column.title}` comes back", _returning(column, turtles, order))

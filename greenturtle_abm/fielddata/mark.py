@@ -42,6 +42,8 @@ def read_inp(name: str, content: str, groups: list[str]) -> Histories:
         found = quoted(records[row][column + 1])
         raise InputError(f"{name}, line {lines[row]}: found {found}; expected a whole number of animals")
 
+    if len(idle := np.flatnonzero(~frequencies.any(axis=1))):
+        warnings.append(f"Set aside the histories of no animal, on line {listed(lines[row] for row in idle)}.")
     rows, group = np.nonzero(frequencies)
     covariates = numbers[rows, count:].T
     titles = stated.get("covariates", [])
@@ -115,7 +117,7 @@ def _group_count(numbers: np.ndarray, content: str, warnings: list[str]) -> int:
     """An .inp file does not say where its frequencies end and its covariates begin."""
     whole = int(np.cumprod((numbers % 1 == 0).all(axis=0)).sum())
     stated = re.search(r"\b(\d{1,2}) groups?\b", " ".join(_comments(content)), re.IGNORECASE)
-    if stated and 0 < int(stated[1]) <= whole:
+    if stated and 0 < int(stated[1]) <= whole and numbers[:, : int(stated[1])].any(axis=1).all():
         return int(stated[1])
     if whole <= 1:
         return 1

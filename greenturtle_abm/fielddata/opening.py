@@ -23,6 +23,8 @@ def read_table(
     """What `interpret` makes of the source's table. Of several sheets, it gets the largest that suits it."""
     if isinstance(source, pd.DataFrame):
         check_size("the table", len(source))
+        if not len(source):
+            raise InputError("the table: found no rows of data")
         return interpret(_without_blanks(Table.of(source)))
     upload = load(source)
     if not upload.is_workbook:

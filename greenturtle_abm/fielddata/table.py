@@ -28,15 +28,17 @@ class WrongTableError(InputError):
 
 
 def clean(value: Any) -> Cell:
+    if type(value) is float:
+        return "" if value != value else value
     if isinstance(value, str):
         plain = value if value.isalnum() else " ".join(_INVISIBLE.sub("", value).split())
         return unicodedata.normalize("NFC", plain)
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    if isinstance(value, int | np.integer) and abs(int(value)) > 2**53:
-        return str(value)
-    if isinstance(value, int | float | np.number):
-        return "" if value != value else float(value)
+    if isinstance(value, int | np.integer):
+        return float(value) if abs(int(value)) <= 2**53 else str(value)
+    if isinstance(value, float | np.floating):
+        return clean(float(value))
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, datetime.date):

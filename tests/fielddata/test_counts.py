@@ -12,6 +12,7 @@ TWO_BEACHES = ["North 2001 1", "North 2002 5", "South 2001 2", "South 2002 6"]
     "file",
     [
         "Año;Playa;Nº de nidos|2001;North;1|2001;South;2|2002;north;5|2002;South.;6",
+        "year,began,beach,nests|2001,2001-05-01,North,1|2001,,South,2|2002,2002-05-03,North,5|2002,2002-05-04,South,6",
         "year,nests_North,nests_South,total nests|2001,1,2,3|2002,5,6,11",
         "Year,North,South,Total|2001,1,2,3|2002,5,6,11",
         "Year,Nests,,False crawls,|,North,South,North,South|2001,1,2,3,4|2002,5,6,7,8",
@@ -185,6 +186,7 @@ def test_faults_are_refused_with_their_place(counts, file, message):
         ("year,count|2001,1|2002,4|,5", "1 row with no `year` (row 4)"),
         ("year,count|2001,1|2002,4|2003,4|2094,5", "between 2003 and 2094; check row 5"),
         ("year,count|2001,900|2002,800|2003,1.2|2004,950", "not whole numbers; check row 4"),
+        ("year,A,,B|2001,1,7,2", "Did not take `column 3`"),
         ("year,green,loggerhead|2001,1,2", "If they are species"),
         ("year,A,B,Non Such|2001,1,2,4", "Did not take `Non Such`"),
         ("year,A,B,Both|2001,1,2,3|2002,2,2,4|2003,4,1,5|2004,4,4,8", "`Both`, which is the sum"),

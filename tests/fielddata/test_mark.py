@@ -32,6 +32,7 @@ def test_comments_groups_covariates_and_losses(tags):
         ("11 5 3; 01 2 4;", {}, 14, 2, True),
         ("11 5 3; 01 2 4;", {"groups": "all"}, 7, 1, False),
         ("/* 2 groups */ 11 1 0; 01 1 1;", {}, 3, 2, False),
+        ("/* 2 groups by 2 ages */ 11 1 0 0 0; 01 0 1 0 0; 10 0 0 1 0; 11 0 0 0 1;", {}, 4, 4, False),
         ("proc chmatrix; 11 5; 01 2; glabel(1)=Birds;", {}, 7, 1, False),
         ("11 5\n01 2\n", {}, 7, 1, False),
     ],

@@ -5,6 +5,7 @@ import io
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xlwt
@@ -172,6 +173,13 @@ def test_a_fault_in_the_data_is_not_hidden_by_a_summary_sheet():
         read_counts(Upload("book", as_workbook("openpyxl", **sheets)))
 
 
+def with_a_far_cell():
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"], book.active["XFD900000"] = "year", 1
+    book.save(buffer)
+    return buffer.getvalue()
+
+
 def zipped():
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -186,6 +194,8 @@ def zipped():
         (b"year,count\n", "no rows of data"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(30)) * 9, "not a table"),
         (b"%PDF-1.4\n1 0 obj", "not a table"),
+        (with_a_far_cell(), "900,000 rows of 16,384 cells"),
+        (b";", "found no table"),
         (zipped(), "cannot be opened as a workbook"),
         (as_xls(COUNTS["plain"])[:900], "cannot be opened as a workbook"),
         (b"year,count\n2001,1,234\n2002,950", "row 2: found 3 cells"),

@@ -14,7 +14,7 @@ def strings(histories):
 
 
 def test_tags_are_text_whatever_their_case_and_spaces(tags, rows):
-    written = ["ab 12", "AB12", "AB-12", "0001091e93", "0001091E93", "00123", "123", "7", "7.0"]
+    written = ["ab 12", "AB12 (left)", "AB-12", "0001091e93", "0001091E93", "00123", "123", "7", "7.0"]
     log = tags("tag,year", *(f"{tag},{2001 + n}" for n, tag in enumerate(written)))
     assert rows(log, "turtle") == ["AB12"] * 3 + ["0001091E93"] * 2 + ["00123", "123", "7", "7"]
     assert "leading zeros were kept apart: `00123` and `123`" in log.warnings[0]
@@ -61,6 +61,7 @@ def test_a_long_chain_of_replaced_tags_in_any_order():
         ("turtle_id,year,tag|1,2001,A1|1,2002,A2|2,2003,A2", "two turtles, which were kept apart: `A2`", 2),
         ("left tag,right tag,year|A1,A2,2001|B1,B2,2001|A1,B2,2003", "joins two turtles.*`A1` and `B1`", 1),
         ("left tag,right tag,year|A1,A2,2001|B1,A2,2002|A1,A2,2003", "`left tag` comes back: `A1`", 1),
+        ("tag,year|A12,2001|A1?,2002", "question mark.*`A1\\?`", 2),
         ("tag,year,sex|A1,2001,F|A1,2002,M", "`sex` changes.*`A1`", 1),
         ("tag,year,species|A1,2001,Cm|A1,2002,Cc", "`species` changes.*`A1`", 1),
         ("tag,year,species|A1,2001,Cm|A2,2002,Cc", "taken together.*--where species=Cm", 2),
@@ -237,3 +238,8 @@ def test_each_command_line_option_is_the_readers(decorate, reader):
     CliRunner().invoke(command, [])
     CliRunner().invoke(command, ["--where", "a=1", "--where", "b=2", "--date-order", "dmy"])
     assert given == [{}, {"where": ("a=1", "b=2"), "date_order": "dmy"}]
+
+
+def test_a_patrol_that_met_nobody():
+    with pytest.raises(InputError, match="no rows"):
+        read_tags(pd.DataFrame({"tag": [], "date": np.array([], dtype="M8[s]")}))

@@ -236,8 +236,7 @@ def _refuse_strangers(folder: Path, names: Iterable[str], ours: list[str]) -> No
     for name in names:
         if name not in ours and (folder / name).exists():
             raise InputError(
-                f"{folder / name} is not from an earlier run, and would be replaced; "
-                "move it, or choose another --out"
+                f"{folder / name} is not from an earlier run, and would be replaced; move it, or choose another --out"
             )
 
 
@@ -311,9 +310,7 @@ def _distinct(column: pd.Series) -> list[Any]:
 def read_chunks(path: Path) -> Iterator[pd.DataFrame]:
     """A table that we wrote, in pieces, with its text as it was before `as_csv`."""
     try:
-        with pd.read_csv(
-            path, chunksize=100_000, low_memory=False, keep_default_na=False, na_values=[""]
-        ) as chunks:
+        with pd.read_csv(path, chunksize=100_000, low_memory=False, keep_default_na=False, na_values=[""]) as chunks:
             for chunk in chunks:
                 for name in chunk.select_dtypes(exclude=["number", "bool"]):
                     chunk[name] = chunk[name].map(_from_text)

@@ -65,6 +65,7 @@ def carry_out(
 ) -> None:
     """Run with a progress bar, and print the summary."""
     from ..experiments.runner import Runner
+    from ..reports.series import with_errors
     from .printing import print_table, print_warnings, progress_bar
 
     path = Path(source).resolve()
@@ -80,6 +81,6 @@ def carry_out(
     experiment = prepared.experiment
     replicates = f"{experiment.replicates:,} replicate{'s' * (experiment.replicates > 1)}"
     click.echo(f"{experiment.title or name}: {replicates}, from seed {experiment.seed}")
-    print_table(outcome.summary if outcome.printed is None else outcome.printed)
+    print_table(with_errors(outcome.summary if outcome.printed is None else outcome.printed))
     print_warnings(outcome.warnings)
     click.echo(f"The tables are in {folder}, and the report is {folder / 'report.html'}")

@@ -12,9 +12,7 @@ from .batch import assignments, carry_out
 
 @click.command("run")
 @click.argument("scenario", default="hawaii")
-@click.option(
-    "--years", type=options.WholeNumber(0), help="How long to run; by default as the scenario says."
-)
+@click.option("--years", type=options.WholeNumber(0), help="How long to run; by default as the scenario says.")
 @options.replicates
 @options.seed
 @assignments
@@ -41,9 +39,7 @@ def run(
     from ..settings.keys import parse_assignment
 
     values = dict(map(parse_assignment, assignments)) | ({} if years is None else {"years": years})
-    prepared = Batch.prepare(
-        _settings(scenario), replicates=replicates, seed=seed, values=values, model=model
-    )
+    prepared = Batch.prepare(_settings(scenario), replicates=replicates, seed=seed, values=values, model=model)
     carry_out(prepared, scenario, **where)
 
 

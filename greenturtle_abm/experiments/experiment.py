@@ -74,6 +74,10 @@ class Experiment(Settings):
         """A copy that names no other file, so that `run.json` can repeat it."""
         return self
 
+    def varies(self, key: str) -> bool:
+        """Whether every treatment gives this key of the scenario a value of its own."""
+        return False
+
     def with_measures(self, measures: Sequence[Callable[..., Any]]) -> Self:
         """A copy that also scores the user's own measures."""
         raise InputError(f"an experiment of the kind `{self.kind}` takes no measures of your own")
@@ -94,7 +98,8 @@ class ScenarioExperiment(Experiment):
 
     def resolved(self, beside: Path | None = None) -> Self:
         base = self._load(beside)
-        copy = self.model_copy(update={"scenario": base.as_table(), "set": {}})
+        seed = self.seed if "seed" in self.model_fields_set or base.seed is None else base.seed
+        copy = self.model_copy(update={"scenario": base.as_table(), "set": {}, "seed": seed})
         vars(copy)["base"] = base  # fills the cache
         return copy
 

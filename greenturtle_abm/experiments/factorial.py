@@ -56,6 +56,12 @@ class Factorial(ScenarioExperiment):
         figures = [name for name in summary if f"{name}_se" in summary and summary[name].notna().any()]
         return [name for name in figures if name not in DETAILS][:most]
 
+    def varies(self, key: str) -> bool:
+        return any(
+            all(any(f"{key}.".startswith(f"{own}.") for own in values) for values in factor.changes(name).values())
+            for name, factor in self.factors.items()
+        )
+
     def with_measures(self, measures: Sequence[Measure]) -> Self:
         copy = self.model_copy()
         copy._own_measures = tuple(measures)
@@ -91,7 +97,7 @@ class Factorial(ScenarioExperiment):
             tables=tables,
             long_tables={"replicates": Chunks(lambda: map(self._with_numeric_levels, numbers))},
             warnings=(*summarise_notes(stored.chunks("notes")), *_missing_values(numbers)),
-            printed=self._printed(tables["summary"]),
+            printed=self.brief(tables["summary"]),
         )
 
     def _measures(self) -> dict[str, Measure]:
@@ -113,9 +119,7 @@ class Factorial(ScenarioExperiment):
 
     def _in_order(self, table: pd.DataFrame, first: Sequence[str] = ("replicate",)) -> pd.DataFrame:
         """Treatments in the file's order, whichever populations they shared."""
-        ranks = {
-            name: {label: rank for rank, label in enumerate(labels)} for name, labels in self.levels.items()
-        }
+        ranks = {name: {label: rank for rank, label in enumerate(labels)} for name, labels in self.levels.items()}
         by = [*first, *(name for name in ranks if name in table)]
         return table.sort_values(
             by,
@@ -160,10 +164,10 @@ class Factorial(ScenarioExperiment):
                 numeric[name] = table[name].map(values)
         return table.assign(**numeric)
 
-    def _printed(self, summary: pd.DataFrame) -> pd.DataFrame:
-        shown = self.headlines(summary)
-        columns = [*self.factors, *(name + end for name in shown for end in ("", "_se"))]
-        return summary[columns].rename(columns={f"{name}_se": "±" for name in shown})
+    def brief(self, summary: pd.DataFrame, *, most: int = 4) -> pd.DataFrame:
+        """The summary with only the factors, the headlines and their errors."""
+        figures = (name + end for name in self.headlines(summary, most=most) for end in ("", "_se"))
+        return summary[[*self.factors, *figures]].astype(dict.fromkeys(self.factors, str))
 
 
 def _dotted(factors: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -183,5 +187,5 @@ def _missing_values(numbers: Iterable[pd.DataFrame]) -> list[str]:
     return [
         f"`{name}` has no value in {total - count:,.0f} of {total:,} runs; its means are of the others."
         for name, count in known.items()
-        if count < total
-    ]
+        if 0 < count < total and name not in DETAILS
+    ] + [f"`{name}` has no value in any run." for name in known.index[known == 0] if name not in DETAILS]

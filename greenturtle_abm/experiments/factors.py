@@ -115,9 +115,7 @@ def _check_design(changes: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> Non
             # A factor may refine what an earlier one set, but not undo it.
             undone = [old for old in owners if f"{old}.".startswith(f"{key}.") and owners[old] != name]
             if undone:
-                raise InputError(
-                    f"`factors.{name}` sets `{key}`, which would undo the factor `{owners[undone[0]]}`"
-                )
+                raise InputError(f"`factors.{name}` sets `{key}`, which would undo the factor `{owners[undone[0]]}`")
             owners[key] = name
 
 

@@ -42,6 +42,9 @@ def load_experiment(source: Source, values: Mapping[str, Any] | None = None) -> 
     experiment = validate(schema, _changed(table, schema, values or {}), where)
     if isinstance(source, Experiment) and not values:
         experiment = source.model_copy(update={"kind": kind})
+    for key in flatten(values or {}):
+        if experiment.varies(key.removeprefix("set.")):
+            raise InputError(f"{where} varies `{key}` itself, so setting it would change nothing; edit its file")
     try:
         experiment = experiment.resolved(beside)
         experiment.check()

@@ -61,9 +61,7 @@ class OneAtATime(Sensitivity):
         for name, given in self.inputs.items():
             own = _value_of(self.base, given.key, f"inputs.{name}.key") + given.offset
             nearby = given.nearby or (own * (1 - self.change), own * (1 + self.change))
-            values = zip(
-                ("lower", "higher", "least", "greatest"), (*nearby, *(given.extremes or ())), strict=False
-            )
+            values = zip(("lower", "higher", "least", "greatest"), (*nearby, *(given.extremes or ())), strict=False)
             for step, value in values:
                 if value == own or own == 0:
                     raise InputError(f"`inputs.{name}`: {value:g} is no relative change from {own:g}")
@@ -76,7 +74,8 @@ class OneAtATime(Sensitivity):
             self.base.with_values(step.setting, source=f"`inputs`: {step.label}")
 
     def run(self, runner: Runner, model: Model | None = None) -> Outcome:
-        cases = {REFERENCE: {}} | {step.label: step.setting for step in self._steps}
+        cases: dict[str, dict[str, float]] = {REFERENCE: {}}
+        cases |= {step.label: step.setting for step in self._steps}
         runs, warnings = self.outputs_of(cases, runner, model)
         by_case = dict(list(runs.groupby("case")))
         summary = pd.DataFrame(

@@ -168,9 +168,7 @@ def _pack(thing: object) -> bytes:
     try:
         return bytes(cloudpickle.dumps(thing))
     except (pickle.PicklingError, TypeError) as error:
-        raise InputError(
-            f"the work cannot be sent to other processes ({describe(error)}); use one worker"
-        ) from error
+        raise InputError(f"the work cannot be sent to other processes ({describe(error)}); use one worker") from error
 
 
 _unpack = functools.lru_cache(maxsize=8)(pickle.loads)

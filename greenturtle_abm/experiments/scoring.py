@@ -41,9 +41,7 @@ def score(
         rows["notes"] += notes_of(run, replicate, describe(population.levels))
         trajectories.append(run.truth[TRAJECTORY].assign(replicate=replicate, **population.levels))
         for treatment, names in zip(population.treatments, population.names, strict=True):
-            view = _as_seen_by(
-                run, names, population, scenario=treatment.scenario, phases=phases or run.phases
-            )
+            view = _as_seen_by(run, names, population, scenario=treatment.scenario, phases=phases or run.phases)
             numbers = {**treatment.levels, **which}
             for name, measure in measures.items():
                 with blame(f"{describe(treatment.levels)}, seed {run.seed}, in the measure `{name}`"):

@@ -61,11 +61,7 @@ def _outputs(
     for replicate in replicates:
         with blame(f"{label}, seed {seed + replicate}"):
             run = simulate(scenario, seed + replicate, model)
-            (means,) = population(
-                dataclasses.replace(run, phases={"": period}) if period else run, columns=outputs
-            )
-        rows.append(
-            {"case": label, "replicate": replicate, "seed": run.seed} | {o: means[o] for o in outputs}
-        )
+            (means,) = population(dataclasses.replace(run, phases={"": period}) if period else run, columns=outputs)
+        rows.append({"case": label, "replicate": replicate, "seed": run.seed} | {o: means[o] for o in outputs})
         notes += notes_of(run, replicate, label)
     return {"outputs": pd.DataFrame(rows)} | ({"notes": pd.DataFrame(notes)} if notes else {})

@@ -1,5 +1,7 @@
 """One run of the agent model, and what is left of it for measures to read."""
 
+import gc
+import time
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -88,12 +90,28 @@ def known_means(values: np.ndarray) -> list[float]:
     return list((values.sum(axis=1, where=known) / np.where(count, count, np.nan)).tolist())
 
 
+class _Sweeper:
+    """A model refers to itself, so only a full garbage collection frees it, and Python seldom makes one."""
+
+    due = 0.0
+
+    def free_finished_models(self) -> None:
+        start = time.process_time()
+        if start > self.due:
+            gc.collect()
+            self.due = start + 50 * (time.process_time() - start)  # so it takes a fiftieth of the time
+
+
+_sweeper = _Sweeper()
+
+
 def simulate(scenario: "Scenario", seed: int, model: Model | None = None) -> Run:
     """Run a scenario to its last year. This is the one place that calls `mesa.batch_run`."""
     import mesa  # here, so that a process that only hands out the work never loads it
 
     from ..model import TurtleModel
 
+    _sweeper.free_finished_models()
     made = []
 
     def make(run_seed: int, rng: None = None) -> Any:

@@ -32,15 +32,16 @@ class Sobol(Sensitivity):
     def _join_dotted_keys(cls, ranges: Any) -> Any:
         return flatten(ranges) if isinstance(ranges, Mapping) else ranges
 
+    def varies(self, key: str) -> bool:
+        return key in self.ranges
+
     def check(self) -> None:
         super().check()
         if self.samples.bit_count() != 1:
             raise InputError(f"`samples`: found {self.samples}; expected a power of 2, such as 64 or 128")
         for key, (least, greatest) in self.ranges.items():
             if least >= greatest:
-                raise InputError(
-                    f"`ranges.{key}`: found [{least:g}, {greatest:g}]; expected [least, greatest]"
-                )
+                raise InputError(f"`ranges.{key}`: found [{least:g}, {greatest:g}]; expected [least, greatest]")
             for value in least, (least + 0.382 * (greatest - least)), greatest:
                 self.base.with_values({key: value}, source="`ranges`")
 
@@ -55,20 +56,16 @@ class Sobol(Sensitivity):
         labels = [", ".join(f"{key} = {value!r}" for key, value in point.items()) for point in chosen]
         runs, warnings = self.outputs_of(dict(zip(labels, chosen, strict=True)), runner, model)
         means = runs.groupby("case")[list(self.outputs)].mean().loc[labels].reset_index(drop=True)
-        usable = [
-            name for name in self.outputs if np.isfinite(means[name]).all() and means[name].nunique() > 1
-        ]
+        usable = [name for name in self.outputs if np.isfinite(means[name]).all() and means[name].nunique() > 1]
         warnings += tuple(
             f"`{name}` never varies, or has no value at some points, so it has no indices."
             for name in self.outputs
             if name not in usable
         )
-        summary = pd.concat(
-            [self._indices(means[name], name in usable) for name in self.outputs], ignore_index=True
-        )
-        return Outcome(
-            tables={"summary": summary, "points": pd.concat([points, means], axis=1)}, warnings=warnings
-        )
+        summary = pd.concat([self._indices(means[name], name in usable) for name in self.outputs], ignore_index=True)
+        if summary["total_se"].max() > 0.1:
+            warnings += ("Some indices have a standard error above 0.1; more `samples` would narrow them.",)
+        return Outcome(tables={"summary": summary, "points": pd.concat([points, means], axis=1)}, warnings=warnings)
 
     @property
     def _problem(self) -> dict[str, Any]:

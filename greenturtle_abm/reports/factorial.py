@@ -9,7 +9,7 @@ from . import monitoring
 from .document import Report
 from .figures import BLUE, GREY, panels, plain
 from .numbers import readable
-from .series import Z95, shade_impacts, words
+from .series import Z95, shade_impacts, with_errors, words
 
 _MOST_ROWS, _MOST_LINES, _MOST_FIGURES = 120, 7, 6
 
@@ -21,11 +21,12 @@ def report(experiment: Factorial, outcome: Outcome) -> Report:
     if "effects" in outcome.tables and experiment.headlines(outcome.summary):
         page.heading("What each factor does").figure(
             _effects(outcome.tables["effects"], experiment.headlines(outcome.summary)),
-            "Each level less its factor's first, averaged over the other factors, with 95% Monte Carlo limits. "
-            "Treatments share their random numbers, so these differences are paired.",
+            "Each level less its factor's first, averaged over the other factors, with 95% Monte Carlo "
+            "limits. Treatments share their random numbers, so these differences are paired.",
         )
     monitoring.add_sections(page, experiment, outcome)
-    add_tables(page, experiment, outcome)
+    add_summary(page, experiment, outcome)
+    add_own_tables(page, outcome)
     return page
 
 
@@ -35,39 +36,42 @@ def add_design(page: Report, experiment: Factorial, outcome: Outcome) -> None:
         page.text(experiment.description)
     treatments, populations = len(outcome.summary), len(experiment.populations)
     page.text(
-        f"{experiment.base.title}. Treatments: {treatments:,}. Replicates of each: {experiment.replicates:,}, from "
-        f"seed {experiment.seed}."
+        f"{experiment.base.title}. Treatments: {treatments:,}. Replicates of each: "
+        f"{experiment.replicates:,}, from seed {experiment.seed}."
         + " Treatments that differ only in their observers watch the same turtles."
         * (populations < treatments)
     )
     lines = [f"{words(name)}: {', '.join(labels)}" for name, labels in experiment.levels.items()]
-    phases = ", ".join(
-        f"{name} (years {first} to {last})" for name, (first, last) in experiment.phases.items()
-    )
+    phases = ", ".join(f"{name} (years {first} to {last})" for name, (first, last) in experiment.phases.items())
     page.bullets([*lines, *([f"phases: {phases}"] if phases else [])])
     cut = f" The first {_MOST_LINES} populations are shown." * (populations > _MOST_LINES)
+    shaded = "The impact's years are shaded." * any(
+        impact.years for impact in experiment.populations[0].scenario.impacts
+    )
     page.figure(
         _trajectories(experiment, outcome.tables["trajectory"]),
-        f"The truth, as means over the replicates. Years in which an impact acts are shaded.{cut}",
+        f"The truth, as means over the replicates. {shaded}{cut}",
     )
 
 
-def add_tables(page: Report, experiment: Factorial, outcome: Outcome) -> None:
+def add_summary(page: Report, experiment: Factorial, outcome: Outcome) -> None:
     page.heading("The figures")
-    summary, factors = outcome.summary, list(experiment.factors)
-    shown = summary[factors].astype(str)
-    for name in experiment.headlines(summary, most=8):
-        pairs = zip(summary[name], summary[f"{name}_se"], strict=True)
-        shown[name] = [
-            f"{readable(mean)} ± {error:.2g}" if error > 0 else readable(mean) for mean, error in pairs
-        ]
+    shown = with_errors(experiment.brief(outcome.summary, most=8))
     cut = f" The first {_MOST_ROWS} treatments are shown." * (len(shown) > _MOST_ROWS)
-    page.table(
-        shown.head(_MOST_ROWS), f"Means ± their Monte Carlo standard errors; summary.csv has all.{cut}"
-    )
+    page.table(shown.head(_MOST_ROWS), f"Means ± their Monte Carlo standard errors; summary.csv has all.{cut}")
+
+
+def add_own_tables(page: Report, outcome: Outcome) -> None:
+    """The rows of the measures that have no section."""
     for name, table in outcome.tables.items():
-        if name not in (*OWN_TABLES, *monitoring.MEASURES) and len(table) > len(summary):
-            page.table(table.head(_MOST_ROWS), f"The measure {name}; {name}.csv has all {len(table):,} rows.")
+        if name not in (*OWN_TABLES, *monitoring.MEASURES) and not _repeats_summary(table, outcome.summary):
+            page.table(
+                with_errors(table.head(_MOST_ROWS)), f"The measure {name}; {name}.csv has all {len(table):,} rows."
+            )
+
+
+def _repeats_summary(table: pd.DataFrame, summary: pd.DataFrame) -> bool:
+    return len(table) == len(summary) and set(table) <= {*summary, "phase"}
 
 
 def _largest_effect(experiment: Factorial, outcome: Outcome) -> str:
@@ -112,9 +116,7 @@ def _effects(effects: pd.DataFrame, names: list[str]) -> Figure:
     labels = [plain(f"{words(row.factor)}: {row.level} − {row.against}"[:60]) for row in effects.itertuples()]
     for panel, name in zip(axes, names, strict=False):
         panel.axvline(0, color=GREY)
-        panel.errorbar(
-            effects[name], range(len(effects)), xerr=Z95 * effects[f"{name}_se"], fmt="o", color=BLUE
-        )
+        panel.errorbar(effects[name], range(len(effects)), xerr=Z95 * effects[f"{name}_se"], fmt="o", color=BLUE)
         panel.set(xlabel=plain(words(name)), ylim=(len(effects) - 0.5, -0.5))
         panel.set_yticks(range(len(effects)), labels)
         panel.locator_params(axis="x", nbins=4)

@@ -10,19 +10,19 @@ from ..experiments.experiment import Outcome
 from ..experiments.sensitivity import Sensitivity
 from .document import Report
 from .figures import BLUE, GREY, ORANGE, panels, plain
-from .series import Z95, words
+from .series import Z95, with_errors, words
 
 
 def report(experiment: Sensitivity, outcome: Outcome) -> Report:
     lead, figure, caption = _SECTIONS[experiment.kind](outcome)
     first, last = experiment.period or (1, experiment.base.years)
     page = Report(experiment.title or "Sensitivity").lead(lead).warnings(outcome.warnings)
-    page.text(
-        f"{experiment.description} {experiment.base.title}, from seed {experiment.seed}; replicates: "
+    page.text(experiment.description).text(
+        f"{experiment.base.title}, from seed {experiment.seed}; replicates: "
         f"{experiment.replicates:,}. An output is its mean over the years {first} to {last} of a run."
     )
     page.figure(figure, caption)
-    return page.table(outcome.summary, "A column that ends in se is a Monte Carlo standard error.")
+    return page.table(with_errors(outcome.summary), "Each figure ± its Monte Carlo standard error.")
 
 
 def _one_at_a_time(outcome: Outcome) -> tuple[str, Figure, str]:
@@ -32,9 +32,7 @@ def _one_at_a_time(outcome: Outcome) -> tuple[str, Figure, str]:
     ranked = first["index"].abs().groupby(first["input"]).mean().sort_values(ascending=False)
     figure, axes = _bars_by_output(nearby, list(ranked.index))
     for panel, (_, rows) in zip(axes, nearby.groupby("output", sort=False), strict=False):
-        steps = {
-            f"input {step}": part.set_index("input").loc[ranked.index] for step, part in rows.groupby("step")
-        }
+        steps = {f"input {step}": part.set_index("input").loc[ranked.index] for step, part in rows.groupby("step")}
         _paired_bars(panel, {label: (part["index"], part["index_se"]) for label, part in steps.items()})
         panel.set(xlabel="Sensitivity index")
     _legend(figure, axes[0])
@@ -42,9 +40,9 @@ def _one_at_a_time(outcome: Outcome) -> tuple[str, Figure, str]:
     return (
         f"The inputs with the largest index for {words(output)} are {leaders}.",
         figure,
-        "The t statistic of the change in each output, divided by the relative change in the input (Piacenza 2016, "
-        "equation 2.5), with 95% Monte Carlo limits. It grows with the square root of the number of replicates, so "
-        "compare it only within one analysis. The table also has the extremes.",
+        "The t statistic of the change in each output, divided by the relative change in the input "
+        "(Piacenza 2016, equation 2.5), with 95% Monte Carlo limits. It grows with the square root of the "
+        "number of replicates, so compare it only within one analysis. The table also has the extremes.",
     )
 
 
@@ -60,13 +58,13 @@ def _sobol(outcome: Outcome) -> tuple[str, Figure, str]:
     _legend(figure, axes[0])
     top = first.iloc[0]
     return (
-        f"Within these ranges, {top['input']} explains most of the variance in {words(top['output'])}: "
+        f"Within these ranges, {top['input']} explains the most variance in {words(top['output'])}: "
         f"{top['first_order']:.0%} alone, and {top['total']:.0%} with its interactions."
         if pd.notna(top["total"])
         else f"The output {words(top['output'])} has no indices.",
         figure,
-        "Sobol indices, with 95% bootstrap limits. The chance in a run adds to every total index; more replicates "
-        "at each point lessen that.",
+        "Sobol indices, with 95% bootstrap limits. The chance in a run adds to every total index; more "
+        "replicates at each point lessen that.",
     )
 
 
@@ -82,8 +80,8 @@ def _running_cv(outcome: Outcome) -> tuple[str, Figure, str]:
         f"Every output's coefficient of variation has settled by {settled:.0f} of the {tried} replicates."
         + " That is too near the end to trust: try more." * bool(settled > 0.75 * tried),
         figure,
-        "The coefficient of variation between runs, as replicates are added. From the dashed line on, it stays "
-        "within the tolerance of its last value.",
+        "The coefficient of variation between runs, as replicates are added. From the dashed line on, it "
+        "stays within the tolerance of its last value.",
     )
 
 
@@ -107,13 +105,9 @@ def _bars_by_output(table: pd.DataFrame, inputs: list[str]) -> tuple[Figure, lis
 
 
 def _paired_bars(panel: Any, bars: dict[str, tuple[pd.Series, pd.Series]]) -> None:
-    for (label, (values, errors)), shift, colour in zip(
-        bars.items(), (-0.2, 0.2), (BLUE, ORANGE), strict=True
-    ):
+    for (label, (values, errors)), shift, colour in zip(bars.items(), (-0.2, 0.2), (BLUE, ORANGE), strict=True):
         places = np.arange(len(values)) + shift
-        panel.barh(
-            places, values, 0.4, xerr=Z95 * errors, color=colour, label=label, error_kw={"linewidth": 0.8}
-        )
+        panel.barh(places, values, 0.4, xerr=Z95 * errors, color=colour, label=label, error_kw={"linewidth": 0.8})
     panel.axvline(0, color=GREY, linewidth=1)
 
 

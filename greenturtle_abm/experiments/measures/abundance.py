@@ -15,9 +15,7 @@ DETAILS = {
 }
 
 
-def abundance(
-    run: Run, *, clutch_frequency: Annotated[float, Field(gt=0)] | None = None
-) -> list[dict[str, Any]]:
+def abundance(run: Run, *, clutch_frequency: Annotated[float, Field(gt=0)] | None = None) -> list[dict[str, Any]]:
     """Mean absolute percent errors (`_error`) and mean percent errors (`_bias`), in each phase.
 
     `clutch_frequency` is the one assumed in estimating adults from nests; by default it is the stock's.
@@ -26,9 +24,7 @@ def abundance(
     adults, share = (run.truth[name].to_numpy(float) for name in ("adult_females", "neophyte_share"))
     with np.errstate(divide="ignore", invalid="ignore"):  # years whose true value is zero are left out
         if observer.kind == "sample":
-            clutch_frequency = clutch_frequency or mean_of(
-                run.scenario.stock.reproduction.clutch_frequency, 1000
-            )
+            clutch_frequency = clutch_frequency or mean_of(run.scenario.stock.reproduction.clutch_frequency, 1000)
             constant, yearly = _from_sample(run, observer, clutch_frequency)
         else:
             constant, yearly = {"adults": run.yearly(observer.inferred, "adult_females")}, {}
@@ -45,9 +41,7 @@ def _from_sample(
     run: Run, observer: Observed, clutch_frequency: float
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
     """Piacenza 2016, equations 4.1 and 4.2: with constant rates, and with each year's true ones."""
-    nesters, nests, detection = (
-        run.yearly(observer.table, name) for name in ("nesters", "nests", "detection")
-    )
+    nesters, nests, detection = (run.yearly(observer.table, name) for name in ("nesters", "nests", "detection"))
     true_breeding = run.truth["breeding_rate"].to_numpy(float)
     from_nesters = run.yearly(observer.inferred, "adult_females")
     constant = {

@@ -44,21 +44,22 @@ def _running_sums(series: np.ndarray) -> np.ndarray:
 def _slopes(sums: np.ndarray, window: int) -> np.ndarray:
     """The least-squares slope of each series in the window that starts in each year, from three years or more."""
     count, year, squares, log, products = sums[:, :, window:] - sums[:, :, :-window]
-    return np.asarray(
-        (count * products - year * log) / np.where(count >= 3, count * squares - year**2, np.nan)
-    )
+    return np.asarray((count * products - year * log) / np.where(count >= 3, count * squares - year**2, np.nan))
 
 
 def _scores(name: str, estimate: np.ndarray, truth: np.ndarray, change: float) -> dict[str, np.ndarray]:
     deviance = truth - estimate
     scored = np.isfinite(deviance)
     rise, fall = estimate > change, estimate < -change
+    stable, declining = abs(truth) <= change, truth < -change
     return {
         f"{name}_deviance": deviance,
         f"{name}_error": abs(deviance),
-        f"{name}_false_increase": np.where(scored, rise & (truth < -change), np.nan),
+        f"{name}_false_increase": np.where(scored, rise & declining, np.nan),
         f"{name}_false_decline": np.where(scored, fall & (truth > change), np.nan),
-        # These two are shares of the windows in which the truth was stable, or declined.
-        f"{name}_false_alarm": np.where(scored & (abs(truth) <= change), rise | fall, np.nan),
-        f"{name}_missed_decline": np.where(scored & (truth < -change), ~fall, np.nan),
+        # A false alarm is a share of the stable windows, and a missed decline of the declining ones.
+        f"{name}_stable": np.where(scored, stable, np.nan),
+        f"{name}_false_alarm": np.where(scored & stable, rise | fall, np.nan),
+        f"{name}_declining": np.where(scored, declining, np.nan),
+        f"{name}_missed_decline": np.where(scored & declining, ~fall, np.nan),
     }

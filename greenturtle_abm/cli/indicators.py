@@ -36,7 +36,7 @@ def indicators(
 
     FILE is a nesting beach's log, with a row for each encounter: a tag, a date, and perhaps a length.
     """
-    from ..assessment.tags import estimate_indicators
+    from ..assessment import estimate_indicators
     from ..fielddata import read_tags
     from ..reports.recapture_tables import yearly_indicators
 

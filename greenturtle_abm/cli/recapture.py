@@ -1,5 +1,10 @@
 """`recapture FILE`: survival and abundance from tags."""
 
+import hashlib
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +22,7 @@ if TYPE_CHECKING:
     from ..reports.document import Report
 
 MOST_PRINTED = 60
+PATIENCE = 2  # seconds without a progress bar
 
 
 def _formula(name: str, text: str, default: str | None = None) -> Any:
@@ -90,18 +96,14 @@ def recapture(
     A FORMULA is constant, time, group, trend, effort or another covariate. Join them with + to add their
     effects, or with * to cross them: "group*time".
     """
-    from ..assessment.tags import estimate_recapture
+    from ..assessment import estimate_recapture
     from ..fielddata import read_tags
-    from .printing import progress_bar
 
     records = read_tags(file, **reading)
     if write_inp:
         _write_histories(records, write_inp, file, choices, overwrite)
-    if choices["bootstrap"] or choices["c_hat"] == "bootstrap":
-        with progress_bar("Simulated studies") as progress:
-            result = estimate_recapture(records, **choices, progress=progress)
-    else:
-        result = estimate_recapture(records, **choices)
+    with _progress_if_slow() as progress:
+        result = estimate_recapture(records, **choices, progress=progress)
 
     def report() -> "Report":
         from ..reports.recapture import recapture_report
@@ -123,11 +125,18 @@ def recapture(
     )
 
 
+@contextmanager
+def _progress_if_slow() -> Iterator[Callable[[int, int], None]]:
+    from .printing import progress_bar
+
+    with ExitStack() as stack:
+        started, bar = time.monotonic(), cache(lambda: stack.enter_context(progress_bar("Fits")))
+        yield lambda done, total: bar()(done, total) if time.monotonic() - started > PATIENCE else None
+
+
 def side_file(path: Path | None) -> dict[str, str] | None:
     """What run.json records of a second file that the answer depends on."""
-    import hashlib
-
-    return path and {"file": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
+    return {"file": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()} if path else None
 
 
 def _write_histories(
@@ -159,7 +168,5 @@ def _shown(result: "Recapture") -> "list[pd.DataFrame]":
     if 0 < len(varying := varying_rates(result, brief=True)) <= MOST_PRINTED:
         tables.append(varying)
     if len(result.tables["models"]) > 1:
-        tables.append(
-            rounded_models(result.tables["models"]).drop(columns=["−2 ln L", "evidence_ratio"]).head(6)
-        )
+        tables.append(rounded_models(result.tables["models"]).drop(columns=["−2 ln L", "evidence_ratio"]).head(6))
     return [*tables, rounded_tests(result.tables["goodness-of-fit"]).drop(columns="tests_that").tail(13)]

@@ -5,10 +5,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from ..assessment.tags.indicators import CLEAR_EVIDENCE, Indicators
+from ..assessment.tags.indicator_findings import CLEAR_EVIDENCE
+from ..assessment.tags.indicators import Indicators
 from ..assessment.tags.relations import predicted, usable
 from .document import Report
-from .figures import BLUE, GREY, INK, ORANGE, panels
+from .figures import BLUE, GREY, INK, RED, panels
 from .numbers import readable
 from .recapture import MOST_ROWS
 from .recapture_tables import rounded_models, yearly_indicators
@@ -23,9 +24,9 @@ TITLES = {
 }
 # A second series for some panels: its column and its name.
 BESIDE = {
-    "nesters": ("females_seen", "Seen"),
-    "clutch_frequency": ("estimated_clutch_frequency", "With the gaps filled"),
-    "carapace_length": ("plain_mean_length", "Plain mean"),
+    "nesters": ("females_seen", "as seen"),
+    "clutch_frequency": ("estimated_clutch_frequency", "with gaps filled"),
+    "carapace_length": ("plain_mean_length", "plain mean"),
 }
 
 
@@ -50,7 +51,7 @@ def indicators_report(result: Indicators) -> Report:
             relations.drop(columns="intercept").replace("_", " ", regex=True),
             "The slope on the logarithm of nesters, with its 95% limits: of the logit for the share, and "
             "of the logarithm for remigration and clutches. Seasons are taken as independent, and two things "
-            "that both drift over the years will look related.",
+            "that both follow the crew's effort, or both drift over the years, will look related.",
         )
     if "length-models" in result.tables:
         report.heading("Carapace length").table(
@@ -78,12 +79,10 @@ def _seasons_figure(result: Indicators) -> Figure:
         panel.plot(years["year"], years[name], "o", ms=4, color=BLUE)
         column, label = BESIDE.get(name, ("", ""))
         if column in years:
-            panel.plot(years["year"], years[column], "x", ms=4, color=ORANGE, label=label)
-            panel.legend(frameon=False, fontsize=8)
+            panel.plot(years["year"], years[column], "x", ms=4, color=RED)
+            panel.set_title(f"× {label}", loc="right", fontsize=9, color=RED)
         if name in ("newly_tagged_share", "remigration_interval"):
-            panel.axvspan(
-                first, (result.settled_from or last + 0.5) - 0.5, color=GREY, alpha=0.18, linewidth=0
-            )
+            panel.axvspan(first, (result.settled_from or last + 0.5) - 0.5, color=GREY, alpha=0.18, linewidth=0)
         if name != "carapace_length":
             panel.set_ylim(0, min(panel.get_ylim()[1], 3 * years[name].max() or 1))
         panel.set_xlim(first, last)

@@ -19,13 +19,14 @@ def report(experiment: Power, outcome: Outcome) -> Report:
     page = Report(experiment.title or "The power of a tagging study").lead(_answer(summary))
     page.warnings(outcome.warnings).text(
         f"{experiment.description} Each design was simulated {experiment.replicates:,} times, with "
-        f"{experiment.superpopulation:,} animals over {experiment.occasions} years. A trend counts as detected "
-        "when the 95% limits of the growth rate lie wholly on its side of zero."
+        f"{experiment.superpopulation:,} animals over {experiment.occasions} years. A trend counts as "
+        "detected when the 95% limits of the growth rate lie wholly on its side of zero. The fits know that "
+        "detection never changes, so a real study, whose effort varies, has less power."
     )
     page.figure(
         _curves(summary),
-        f"Power with 95% Monte Carlo limits. The dashed line is the usual aim of {USUAL_AIM:.0%}. Where λ is 1 "
-        "there is no trend, and the curve is the rate of false alarms.",
+        f"Power with 95% Monte Carlo limits. The dashed line is the usual aim of {USUAL_AIM:.0%}. Where λ is "
+        "1 there is no trend, and the curve is the rate of false alarms.",
     )
     columns = [
         "model",
@@ -38,7 +39,7 @@ def report(experiment: Power, outcome: Outcome) -> Report:
     ]
     return page.table(
         summary[columns].head(MOST_ROWS),
-        "Means over the simulated studies. `Covered` is how often the limits held the true growth rate.",
+        "Means over the simulated studies. Covered is how often the limits held the true growth rate.",
     )
 
 
@@ -53,7 +54,7 @@ def _answer(summary: pd.DataFrame) -> str:
     if not len(enough := power[power >= USUAL_AIM]):
         return f"No design lets every model detect {trend} in {USUAL_AIM:.0%} of studies."
     return (
-        f"Catching {100 * enough.index[0]:.3g}% of the animals each year detects {trend} in at least "
+        f"Catching {100 * enough.index[0]:.3g}% of the animals each year detects {trend} in "
         f"{enough.iloc[0]:.0%} of studies."
     )
 
@@ -62,9 +63,7 @@ def _curves(summary: pd.DataFrame) -> Figure:
     models = list(summary.groupby("model"))
     figure, axes = panels(1, len(models), height=3.6, sharey=True)
     for panel, (model, rows) in zip(axes, models, strict=True):
-        for ((survival, growth), line), colour in zip(
-            rows.groupby(["survival", "growth"]), COLOURS, strict=False
-        ):
+        for ((survival, growth), line), colour in zip(rows.groupby(["survival", "growth"]), COLOURS, strict=False):
             line = line.sort_values("detection")
             label = f"λ {growth:g}, survival {survival:g}" if panel is axes[0] else None
             panel.errorbar(

@@ -60,13 +60,18 @@ def recapture_report(result: Recapture) -> Report:
     _add_fit(report, result)
     report.heading("The data").bullets(result.notes)
     m_array = result.tables["m-array"]
-    caption = (
-        "The m-array: of the animals released on each occasion, how many were next caught on each later one."
-    )
+    caption = "The m-array: of the animals released on each occasion, how many were next caught on each later one."
     if len(m_array) > MOST_OCCASIONS:
         caption += f" These are the last {MOST_OCCASIONS} occasions."
         m_array = m_array.tail(MOST_OCCASIONS).drop(columns=m_array.columns[2 : -MOST_OCCASIONS - 1])
-    return report.table(m_array, caption)
+    report.table(m_array, caption)
+    if len(varying := varying_rates(result)):
+        caption = "A rate that spans an interval is named by its start; breeding and skipping by the end."
+        if len(varying) > MOST_ROWS:
+            caption += f" These are the first {MOST_ROWS} of {len(varying):,}."
+        named = varying.assign(quantity=varying["quantity"].str.replace("_", " "))
+        report.heading("Every rate").table(named.head(MOST_ROWS), caption)
+    return report
 
 
 def _add_estimates(report: Report, result: Recapture) -> None:
@@ -83,22 +88,13 @@ def _add_estimates(report: Report, result: Recapture) -> None:
     if drawn:
         report.figure(
             _rates_figure(drawn, result),
-            "Estimates with 95% limits. A hollow point is on a boundary, and one that the data do not fix is "
-            "left out.",
+            "Estimates with 95% limits. A hollow point is on a boundary, and one that the data do not fix is left out.",
         )
     if "abundance" in result.tables:
         report.text(
             "The curve is n = previous n × λ × (1 − previous n / K), weighted by inverse variance (Hof et "
             "al. 2017). Errors in the yearly estimates can look like crowding, so treat it as a description."
         )
-    if len(varying := varying_rates(result)):
-        caption = (
-            "Each rate. One that spans an interval is named by its start; breeding and skipping by the end."
-        )
-        if len(varying) > MOST_ROWS:
-            caption += f" These are the first {MOST_ROWS} of {len(varying):,}."
-        named = varying.assign(quantity=varying["quantity"].str.replace("_", " "))
-        report.table(named.head(MOST_ROWS), caption)
 
 
 def _add_fit(report: Report, result: Recapture) -> None:
@@ -107,20 +103,12 @@ def _add_fit(report: Report, result: Recapture) -> None:
         "Best first. A dot is a constant. The weight is a model's share of the support, and the evidence "
         "ratio is how many times more the best one has.",
     )
-    caption = (
-        "A p value under 0.05 is evidence against the statement. With 0 df, the data are too few to test it."
-    )
+    caption = "A p value under 0.05 is evidence against the statement. With 0 df, the data are too few to test it."
     if result.model == "robust":
-        caption += (
-            " The robust design has no test of its own; these are of the seasons in which each was seen."
-        )
-    report.heading("Goodness of fit").table(
-        rounded_tests(result.tables["goodness-of-fit"]).tail(MOST_ROWS), caption
-    )
+        caption += " The robust design has no test of its own; these are of the seasons in which each was seen."
+    report.heading("Goodness of fit").table(rounded_tests(result.tables["goodness-of-fit"]).tail(MOST_ROWS), caption)
     if len(result.tables.get("closure", ())):
-        report.table(
-            result.tables["closure"], "Closure. A p value under 0.05 shows that the population is open."
-        )
+        report.table(result.tables["closure"], "Closure. A p value under 0.05 shows that the population is open.")
     if simulated := result.bootstrap:
         report.figure(
             _bootstrap_figure(simulated),
@@ -142,9 +130,7 @@ def _rates_figure(drawn: dict[str, pd.DataFrame], result: Recapture) -> Figure:
         _plot_rates(panel, rows, labels)
         panel.set_title(DRAWN[name], loc="left", fontsize=10)
         if name == "abundance" and "abundance" in result.tables:
-            panel.plot(
-                result.tables["abundance"]["curve"].to_numpy(), color=ORANGE, label="Density-dependent curve"
-            )
+            panel.plot(result.tables["abundance"]["curve"].to_numpy(), color=ORANGE, label="Density-dependent curve")
         if panel.get_legend_handles_labels()[0]:
             panel.legend(frameon=False, fontsize=8)
     for panel in axes[len(drawn) :]:
@@ -155,9 +141,7 @@ def _rates_figure(drawn: dict[str, pd.DataFrame], result: Recapture) -> Figure:
 def _plot_rates(panel: Any, rows: pd.DataFrame, labels: list[str]) -> None:
     groups = list(rows.groupby("group", sort=False))
     for place, ((group, own), colour) in enumerate(zip(groups, COLOURS, strict=False)):
-        at = pd.Index(labels).get_indexer(own["occasion"]) + 0.5 * (place - (len(groups) - 1) / 2) / len(
-            groups
-        )
+        at = pd.Index(labels).get_indexer(own["occasion"]) + 0.5 * (place - (len(groups) - 1) / 2) / len(groups)
         edge = (own["status"] == BOUNDARY).to_numpy()
         panel.vlines(at, own["lower"], own["upper"], color=colour, linewidth=1.2)
         panel.plot(at[~edge], own["estimate"][~edge], "o", ms=4, color=colour, label=plain(str(group)[:30]))

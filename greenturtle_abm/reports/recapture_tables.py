@@ -27,6 +27,7 @@ def rounded_models(models: pd.DataFrame) -> pd.DataFrame:
     rounded = models.assign(
         **{name: _decimals(models[name], 2) for name in scores}, weight=_decimals(models["weight"], 3)
     )
+    rounded["evidence_ratio"] = _decimals(models["evidence_ratio"].clip(upper=999), 1).replace("999.0", "over 999")
     return rounded.rename(columns={"minus_2_log_likelihood": "−2 ln L"})
 
 

@@ -108,7 +108,7 @@ def estimate_recapture(
     inflation = _inflation(c_hat, tables["goodness-of-fit"], simulated)
     estimates, cells = _estimates(found, inflation)
     others = rivals(model, structure, data) if compare else []
-    fits = {label(structure): found, **_fit_rivals(model, data, others)}
+    fits = {label(structure): found, **_fit_rivals(model, data, others, progress)}
     tables = {"parameters": cells, "models": ranked(fits, label(structure), inflation), **tables}
     tables["m-array"] = _m_array_table(study)
     if compare and model != "robust":
@@ -187,7 +187,9 @@ def _fit_either_breeding(data: Study | Seasons, structure: cjs.Structure) -> tup
     return steady, found
 
 
-def _fit_rivals(model: str, data: Study | Seasons, structures: list[cjs.Structure]) -> dict[str, Fit | None]:
+def _fit_rivals(
+    model: str, data: Study | Seasons, structures: list[cjs.Structure], progress: Progress | None = None
+) -> dict[str, Fit | None]:
     """As many as the work allows, the smallest first."""
     fits: dict[str, Fit | None] = {}
     built = {}
@@ -200,6 +202,8 @@ def _fit_rivals(model: str, data: Study | Seasons, structures: list[cjs.Structur
     for name, rival in sorted(built.items(), key=lambda item: item[1].work):
         spent += rival.work
         fits[name] = fit(rival) if spent <= WORK_FOR_RIVALS else None
+        if progress:
+            progress(len(fits), len(structures))
     return fits
 
 

@@ -111,9 +111,7 @@ def _loss_rates(tallies: Tallies) -> np.ndarray:
     return tallies.lost / np.maximum(tallies.caught, 1)
 
 
-def _saturated(
-    seen: np.ndarray, frequency: np.ndarray, lost: np.ndarray, strata: Strata, tallies: Tallies
-) -> float:
+def _saturated(seen: np.ndarray, frequency: np.ndarray, lost: np.ndarray, strata: Strata, tallies: Tallies) -> float:
     """The log-likelihood when each cohort's histories have just their observed shares, as in Program MARK.
 
     The models take losses on capture as given, so the part that explains them is taken off.

@@ -34,9 +34,7 @@ def build(study: Study, structure: Structure) -> Model:
     )
 
 
-def survival_and_detection(
-    study: Study, strata: Strata, structure: Structure, *, first: int
-) -> tuple[Parameter, ...]:
+def survival_and_detection(study: Study, strata: Strata, structure: Structure, *, first: int) -> tuple[Parameter, ...]:
     """Detection is estimated from the occasion `first` on."""
     released, recaptured = study.m_array()
     at_once, later = np.trace(recaptured), np.triu(recaptured, 1).sum()

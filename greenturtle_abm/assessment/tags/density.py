@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from ..estimate import Estimate
+from .intervals import Z
 
 LEAST_STEPS = 4
 
@@ -48,7 +49,7 @@ def density_curve(abundance: np.ndarray, covariance: np.ndarray, intervals: np.n
     sampling = moves @ np.nan_to_num(covariance) @ moves.T
 
     def limits(value: float, slopes: tuple[float, float]) -> Estimate:
-        spread = max(np.dot(slopes, matrix @ slopes) for matrix in (scatter, sampling)) ** 0.5
+        spread = max(abs(np.dot(slopes, matrix @ slopes)) for matrix in (scatter, sampling)) ** 0.5
         reach = stats.t.ppf(0.975, len(steps) - 2) * spread
         return Estimate(float(value), float(value - reach), float(value + reach))
 
@@ -56,13 +57,14 @@ def density_curve(abundance: np.ndarray, covariance: np.ndarray, intervals: np.n
         logs = limits(np.log(value), slopes_of_log)
         return Estimate(*np.exp(np.minimum([logs.estimate, logs.lower, logs.upper], 50)).tolist())
 
-    slows = bool(limits(crowding, (0, 1)).lower > 0 and growth > 1)
+    # Noise about a steady abundance also looks like crowding, so numbers must first be seen to rise.
+    rise = each[steps[-1] + 1] - each[steps[0]]
+    rose = rise @ np.nan_to_num(abundance) > Z * abs(rise @ np.nan_to_num(covariance) @ rise) ** 0.5
+    slows = bool(rose and growth > 1 and limits(crowding, (0, 1)).lower > 0)
     estimates = {"curve_lambda": limits(growth, (1, 0))}
     if slows:
         estimates["curve_K"] = amount(scale * growth / crowding, (1 / growth, -1 / crowding))
-        estimates["curve_equilibrium"] = amount(
-            scale * (growth - 1) / crowding, (1 / (growth - 1), -1 / crowding)
-        )
+        estimates["curve_equilibrium"] = amount(scale * (growth - 1) / crowding, (1 / (growth - 1), -1 / crowding))
     expected = np.full(len(abundance), np.nan)
     expected[steps + 1] = scale * terms @ (growth, crowding)
     return Curve(estimates, expected, slows)

@@ -14,7 +14,6 @@ from .density import Curve
 from .intervals import BOUNDARY, CONFOUNDED
 from .models import KINDS, label, options_for
 from .study import Study
-from .wording import with_limits
 
 FEW_RECAPTURES = 20
 SIGNIFICANT = 0.05
@@ -55,6 +54,16 @@ class Facts:
         return f"{name} (add {options_for(structure, self.structure)})"
 
 
+def with_limits(value: Estimate, digits: int) -> str:
+    estimate, lower, upper = (
+        f"{number:,.{digits}f}" if abs(number) < 1e9 else f"{number:.0e}"
+        for number in (value.estimate, value.lower, value.upper)
+    )
+    if math.isnan(value.lower) or math.isnan(value.upper):
+        return f"{estimate} (the data give no limits)"
+    return f"{estimate} (95% limits {lower} to {upper})"
+
+
 def conclusion(facts: Facts, criterion: str) -> Iterator[str]:
     step = _time_step(facts)
     if facts.knows("survival"):
@@ -81,17 +90,9 @@ def conclusion(facts: Facts, criterion: str) -> Iterator[str]:
 def _time_step(facts: Facts) -> str:
     records = facts.study.records
     dated = getattr(records, "seasons", None) is not None
-    if (
-        dated
-        or facts.model == "robust"
-        or all(len(name) == 4 and name.isdigit() for name in records.occasions)
-    ):
+    if dated or facts.model == "robust" or all(len(name) == 4 and name.isdigit() for name in records.occasions):
         return "a year"
-    return (
-        "from one occasion to the next"
-        if (records.intervals == 1).all()
-        else "for each unit of the intervals"
-    )
+    return "from one occasion to the next" if (records.intervals == 1).all() else "for each unit of the intervals"
 
 
 def warnings(facts: Facts) -> Iterator[str]:
@@ -105,10 +106,7 @@ def warnings(facts: Facts) -> Iterator[str]:
         )
     if cells := _cells(facts, BOUNDARY):
         yield f"These are on a boundary, such as 0 or 1, where a standard error means nothing: {cells}."
-    if (
-        facts.knows("survival")
-        and facts.estimates["survival"].upper - facts.estimates["survival"].lower > 0.5
-    ):
+    if facts.knows("survival") and facts.estimates["survival"].upper - facts.estimates["survival"].lower > 0.5:
         yield "The limits of survival are so wide that the data say little about it."
     if any(tied_ends(facts.structure)) and facts.model == "popan":
         ends = " and ".join(
@@ -129,9 +127,7 @@ def _cells(facts: Facts, status: str) -> str:
     routine = table["quantity"].isin(["entry", "stay"]) & (facts.model == "robust") & (status == BOUNDARY)
     names = []
     for quantity, rows in table[(table["status"] == status) & ~routine].groupby("quantity", sort=False):
-        places = [
-            " ".join(filter(None, place)) for place in zip(rows["group"], rows["occasion"], strict=True)
-        ]
+        places = [" ".join(filter(None, place)) for place in zip(rows["group"], rows["occasion"], strict=True)]
         names.append(str(quantity).replace("_", " ") + (f" ({listed(places)})" if any(places) else ""))
     return "; ".join(names)
 
@@ -187,7 +183,7 @@ def cannot_tell(facts: Facts) -> Iterator[str]:
             "easy to catch as tagged ones, and that the area searched never changed."
         )
     if facts.model == "popan" and not (facts.curve and facts.curve.slows):
-        yield "The yearly abundances do not show growth slowing as numbers rise, so they give no K."
+        yield "The yearly abundances do not show a rise that slows, so they give no K."
     if facts.model == "robust":
         yield (
             "Skippers are never seen, so their survival is assumed to be that of nesters. A female that "

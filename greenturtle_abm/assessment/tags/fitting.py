@@ -101,9 +101,7 @@ def climb(
     if not directions.size:
         return start, _height(model, start)[0]
     options = {"maxiter": STEPS, "maxfun": 2 * STEPS, "maxcor": 40, "gtol": tolerance, "ftol": 1e-15}
-    found = optimize.minimize(
-        cost, np.zeros(directions.shape[1]), jac=True, method="L-BFGS-B", options=options
-    )
+    found = optimize.minimize(cost, np.zeros(directions.shape[1]), jac=True, method="L-BFGS-B", options=options)
     return start + directions @ found.x, -float(found.fun)
 
 

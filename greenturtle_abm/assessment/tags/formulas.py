@@ -74,9 +74,7 @@ def parameter(name: str, formula: str, layout: Layout, link: Link, start: np.nda
 def fixed(name: str, link: Link, linear: float) -> Parameter:
     """A parameter that is not estimated. `linear` is its value on the link scale."""
     used = np.zeros((1, 1), bool)
-    return Parameter(
-        name=name, link=link, design=np.zeros((1, 1, 0)), used=used, start=np.zeros(0), offset=linear
-    )
+    return Parameter(name=name, link=link, design=np.zeros((1, 1, 0)), used=used, start=np.zeros(0), offset=linear)
 
 
 def _explanation(name: str, word: str, layout: Layout) -> np.ndarray:
@@ -98,9 +96,7 @@ def _basis(name: str, word: str, values: np.ndarray, is_factor: bool) -> np.ndar
         _check_size(name, word, len(values), len(levels))
         return np.eye(len(levels))[level]
     if not np.isfinite(values).all():
-        raise InputError(
-            f"{name} on `{word}`: a value is missing; expected one for each occasion with effort"
-        )
+        raise InputError(f"{name} on `{word}`: a value is missing; expected one for each occasion")
     if not len(values) or np.ptp(values) == 0:
         raise InputError(f"{name} cannot depend on `{word}`, which never varies; use `constant`")
     return np.column_stack([np.ones(len(values)), (values - values.mean()) / values.std()])
@@ -120,9 +116,7 @@ def _columns(name: str, formula: str, terms: list[list[np.ndarray]], cells: int)
     return columns[:, np.sort(order[sizes > 1e-11 * sizes[0]])]
 
 
-def _slopes(
-    lines: Mapping[str, np.ndarray], terms: list[list[str]], columns: np.ndarray
-) -> dict[str, np.ndarray]:
+def _slopes(lines: Mapping[str, np.ndarray], terms: list[list[str]], columns: np.ndarray) -> dict[str, np.ndarray]:
     """For each covariate that is a term by itself, the weights that give its slope in its own unit."""
     slopes = {}
     for word, values in lines.items():

@@ -13,6 +13,7 @@ from ...fielddata.records import Histories
 from .study import Study, m_array
 
 LEAST_EXPECTED = 2
+MOST_GROUPS = 12  # more are pooled, since each would leave its tables nearly empty
 MEANINGS = {
     "3.SR": "new and known animals are equally likely to be caught again",
     "3.SM": "new and known animals are next caught equally soon",
@@ -32,12 +33,14 @@ def goodness_of_fit(study: Study, *, only_test_3: bool = False) -> pd.DataFrame:
     if histories is None:
         tables["all"] = _test_2(study.m_array()[1])
     else:
-        for group in np.unique(histories.group):
-            own = histories.group == group
+        groups = {
+            histories.groups[group]: histories.group == group for group in np.unique(histories.group)[: MOST_GROUPS + 1]
+        }
+        if len(groups) > MOST_GROUPS:
+            groups = {"all": np.ones(len(histories.group), bool)}
+        for group, own in groups.items():
             recaptured = m_array(histories.seen[own], histories.frequency[own], histories.lost[own])[1]
-            tables[histories.groups[group]] = _test_3(histories, own) | (
-                {} if only_test_3 else _test_2(recaptured)
-            )
+            tables[group] = _test_3(histories, own) | ({} if only_test_3 else _test_2(recaptured))
     rows = [
         (group, test, *_sum(components, signed=test in ("3.SR", "2.CT")))
         for group, tests in tables.items()

@@ -1,7 +1,6 @@
 """Demographic indicators from a nesting beach's log, by season (Piacenza 2016, chapter 2)."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,18 +12,16 @@ from ...errors import InputError
 from ...fielddata import read_tags
 from ...fielddata.opening import Source
 from ...fielddata.records import Encounters
-from ...fielddata.table import listed
 from ..estimate import Assessment, Estimate
+from . import indicator_findings
 from .intervals import Z
 from .lengths import carapace_lengths
 from .nesters import Nesters, corrected_nesters
 from .nights import nests, successive_gaps
 from .preparing import Tags
-from .relations import LEAST_SEASONS, relations
+from .relations import relations
 from .side_files import read_nights
-from .wording import with_limits
 
-CLEAR_EVIDENCE = 8  # an evidence ratio; about 4 in AICc
 LIMITS = ["estimate", "lower", "upper"]
 
 
@@ -65,9 +62,7 @@ def estimate_indicators(log: Tags, *, nights: Source | None = None, seed: int = 
     estimates["newly_tagged_share"] = _overall(late, "new", 0, 1)
     yearly["remigration_interval"] = _yearly_mean(females, "remigration_interval")
     estimates["remigration_interval"] = _overall(females, "remigration_interval", 1)
-    estimates["median_remigration_interval"] = Estimate(
-        float(females["remigration_interval"].dropna().quantile())
-    )
+    estimates["median_remigration_interval"] = Estimate(float(females["remigration_interval"].dropna().quantile()))
     if "date" in encounters.table:
         clutches, internesting = _clutches(encounters)
         for name in clutches.columns.drop("season"):
@@ -85,11 +80,11 @@ def estimate_indicators(log: Tags, *, nights: Source | None = None, seed: int = 
     returns = pd.DataFrame({"years": intervals.index, "returns": intervals.to_numpy()})
     return Indicators(
         estimates=estimates,
-        warnings=(*encounters.warnings, *nesters.warnings, *_warnings(years, settled_from)),
+        warnings=(*encounters.warnings, *nesters.warnings, *indicator_findings.warnings(years, settled_from)),
         tables={"years": years, "relations": links, "remigration": returns, **tables},
         file=encounters.name,
         notes=(*encounters.notes, *nesters.notes),
-        conclusion=tuple(_conclusion(estimates, links, settled_from)),
+        conclusion=tuple(indicator_findings.conclusion(estimates, links, settled_from)),
         settled_from=settled_from,
     )
 
@@ -97,9 +92,7 @@ def estimate_indicators(log: Tags, *, nights: Source | None = None, seed: int = 
 def _females(log: Encounters) -> pd.DataFrame:
     """A row for each female and season. Her lengths within a season are averaged."""
     table = log.table.assign(length=log.table.get("length", np.nan), new=log.table.get("new", True))
-    females = table.groupby(["season", "turtle"], as_index=False).agg(
-        new=("new", "any"), length=("length", "mean")
-    )
+    females = table.groupby(["season", "turtle"], as_index=False).agg(new=("new", "any"), length=("length", "mean"))
     waited = females.groupby("turtle")["season"].diff()
     return females.assign(remigration_interval=waited, new=females["new"] & waited.isna())
 
@@ -196,55 +189,3 @@ def _side_by_side(counts: pd.DataFrame, yearly: dict[str, pd.DataFrame]) -> pd.D
     years = pd.concat([counts, *renamed], axis=1).reindex(every_year).reset_index()
     whole = years.columns.intersection(["females_seen", "newly_tagged", "nights"])
     return years.astype(dict.fromkeys(whole, "Int64"))
-
-
-def _warnings(years: pd.DataFrame, settled_from: int | None) -> Iterator[str]:
-    yield (
-        "Short seasons and missed nights bias both observed rates: a missed clutch lowers the clutch "
-        "frequency, and a missed season lengthens the remigration interval. Nesters are not corrected for "
-        "females missed on nights that were surveyed. `recapture --model robust` allows for all three."
-    )
-    if years["remigration_interval"].isna().all():
-        yield "No female was seen in two seasons, so there is no remigration interval, and all count as new."
-    else:
-        yield (
-            f"{f'Before {settled_from}' if settled_from else 'In so short a log'}, many females that "
-            "had nested before were not yet tagged, and long waits could not yet be seen. The share newly "
-            "tagged is too high then, and the remigration interval too short."
-        )
-    if "clutch_frequency" in years:
-        repeats = years["clutch_frequency"] - 1
-        if len(thin := years.loc[repeats < repeats.median() / 4, "year"]):
-            yield (
-                f"In {listed(thin)}, hardly any female was met twice. If the crew was out less than the dates "
-                "suggest, nesters there are too low; --nights gives the nights surveyed."
-            )
-
-
-def _conclusion(
-    estimates: dict[str, Estimate], links: pd.DataFrame, settled_from: int | None
-) -> Iterator[str]:
-    sentences = {
-        "mean_nesters": ("The nesters that a whole season's patrol would meet average {}.", 0),
-        "newly_tagged_share": (f"From {settled_from} on, the share newly tagged was {{}}.", 2),
-        "remigration_interval": ("The observed remigration interval, in years, is {}.", 1),
-        "clutch_frequency": ("The observed clutch frequency is {}.", 1),
-        "carapace_length": ("The mean carapace length was {}.", 1),
-        "new_minus_returning_length": (
-            "Newly tagged females differed from returning ones in length by {}.",
-            2,
-        ),
-    }
-    for name, (sentence, digits) in sentences.items():
-        if name in estimates and not math.isnan(estimates[name].estimate):
-            yield sentence.format(with_limits(estimates[name], digits))
-    clear = links[links["evidence_ratio"] >= CLEAR_EVIDENCE]
-    for link in clear.to_dict("records"):
-        yield (
-            f"The {link['indicator'].replace('_', ' ')} was {'higher' if link['slope'] > 0 else 'lower'} in "
-            f"seasons with more nesters (evidence ratio {link['evidence_ratio']:.3g})."
-        )
-    if not len(links):
-        yield f"Relating an indicator to abundance needs at least {LEAST_SEASONS} seasons in which both vary."
-    elif not len(clear):
-        yield "No indicator shows a clear relation to the number of nesters."

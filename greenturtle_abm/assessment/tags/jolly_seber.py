@@ -34,9 +34,7 @@ def build_popan(study: Study, structure: Structure) -> Model:
     chance = float(LOGIT.inverse(detection.design[detection.used] @ detection.start).mean())
     unmarked_share = (1 - chance) / (chance * min(study.records.surveyed.sum(), 4))
     by_interval = study.by_interval(strata)
-    by_group = replace(
-        by_interval, columns=("",), used=True, factors={"group": np.arange(len(marked))[:, None]}
-    )
+    by_group = replace(by_interval, columns=("",), used=True, factors={"group": np.arange(len(marked))[:, None]})
     parameters = (
         survival,
         detection,
@@ -95,8 +93,7 @@ def _prepare(study: Study, structure: Structure, name: str) -> tuple[Strata, Tal
     strata = study.strata(*structure.values())
     if study.uses_own_covariates(*structure.values()):
         raise InputError(
-            f"{name} cannot use an animal's own covariates, which are unknown for those never caught; "
-            "use --model cjs"
+            f"{name} cannot use an animal's own covariates, which are unknown for those never caught; use --model cjs"
         )
     return strata, study.tallies(strata)
 

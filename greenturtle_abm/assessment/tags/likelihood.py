@@ -37,9 +37,7 @@ def _exp(x: np.ndarray) -> np.ndarray:
     return np.exp(np.clip(x, -FAR, FAR))
 
 
-LOGIT = Link(
-    lambda p: special.logit(np.clip(p, 1e-14, 1 - 1e-14)), _expit, lambda x: _expit(x) * _expit(-x), (-5, 5)
-)
+LOGIT = Link(lambda p: special.logit(np.clip(p, 1e-14, 1 - 1e-14)), _expit, lambda x: _expit(x) * _expit(-x), (-5, 5))
 LOG = Link(lambda x: np.log(np.maximum(x, 1e-14)), _exp, _exp, (-5, np.inf))
 IDENTITY = Link(np.asarray, np.asarray, np.ones_like, (-np.inf, np.inf))
 

@@ -64,11 +64,7 @@ def corrected_nesters(log: Encounters, known_nights: dict[int, np.ndarray], seed
         warnings.append(
             f"Too few nights were surveyed in {listed(seasons[chance < LEAST_CHANCE])} to estimate nesters."
         )
-    source = (
-        "taken from the list of nights"
-        if set(seasons) <= set(known_nights)
-        else "inferred from the log's dates"
-    )
+    source = "taken from the list of nights" if set(seasons) <= set(known_nights) else "inferred from the log's dates"
     note = f"The nights surveyed were {source}. Nesters are calibrated on {listed(seasons[longest], 8)}."
     return Nesters(pd.DataFrame(columns | limits, index=seasons), resampled, [note], warnings)
 

@@ -40,9 +40,7 @@ def prepare(
         seasons = replace(seasons, yearly=_with_covariates(seasons.yearly, covariates))
         return seasons, replace(records, notes=(*records.notes, note))
     days = getattr(records, "effort", None)
-    study = _with_covariates(
-        Study(records, {} if days is None else {"effort": days.astype(float)}), covariates
-    )
+    study = _with_covariates(Study(records, {} if days is None else {"effort": days.astype(float)}), covariates)
     _check(study, "season" if isinstance(source, Encounters) else "occasion")
     if not records.intervals.any():
         raise InputError(f"{records.name}: every interval is 0, so no time passes in which to survive")
@@ -52,9 +50,7 @@ def prepare(
     return trimmed(study), records
 
 
-def _with_sound_effort(
-    histories: Histories, model: str, structure: Structure, *, is_given: bool
-) -> Histories:
+def _with_sound_effort(histories: Histories, model: str, structure: Structure, *, is_given: bool) -> Histories:
     """A log's days with a record stand for effort only where a day in the field is seldom without one.
 
     Elsewhere they follow the captures themselves, and would explain detection suspiciously well.

@@ -25,13 +25,9 @@ def relations(by_year: pd.DataFrame, settled_from: int | None) -> pd.DataFrame:
         years = usable(by_year, name, settled_from)
         response = years[name].to_numpy(float)
         if name == "newly_tagged_share":
-            response = np.log(
-                (years["newly_tagged"] + 0.5) / (years["females_seen"] - years["newly_tagged"] + 0.5)
-            )
+            response = np.log((years["newly_tagged"] + 0.5) / (years["females_seen"] - years["newly_tagged"] + 0.5))
         if len(years) >= LEAST_SEASONS and np.ptp(years[name]) > 1e-6 and years["nesters"].nunique() > 1:
-            fitted = _glm(
-                np.asarray(response, float), np.log(years["nesters"].to_numpy(float)), FAMILIES[name]
-            )
+            fitted = _glm(np.asarray(response, float), np.log(years["nesters"].to_numpy(float)), FAMILIES[name])
             rows.append((name, len(years), *fitted))
     return pd.DataFrame(rows, columns=COLUMNS)
 

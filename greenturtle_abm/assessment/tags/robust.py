@@ -75,7 +75,7 @@ def _within_seasons(seasons: Seasons, structure: Structure) -> tuple[Parameter, 
     by_entry = replace(grid, used=free, factors={"time": season, "period": _pooled(arrivals)}, covariates={})
     by_stay = replace(
         grid,
-        columns=[f"after {number} periods" for number in period[1:]],
+        columns=[f"after her period {number}" for number in period[1:]],
         used=patrolled.any(axis=1, keepdims=True),
         factors={"time": season},
         covariates={"residence": period[:-1], "trend": season, **yearly},
@@ -180,7 +180,7 @@ def _quantities(seasons: Seasons, breeding: Parameter, entry: Parameter) -> list
         """Piacenza 2016, chapter 2: a year to become a skipper, and then the wait to nest."""
         return 1 + 1 / values["breeding"][:, breeding.used].mean(axis=-1)[:, None, None]
 
-    yearly = partial(Quantity, columns=records.occasions, used=records.surveyed)
+    yearly = partial(Quantity, columns=records.occasions, used=females > 0)
     return [
         Quantity(name="remigration_interval", link=LOG, value=remigration_interval, floor=2),
         Quantity(name="residence_periods", link=LOG, value=residence, floor=1),

@@ -17,9 +17,7 @@ Covariates = Source | Mapping[str, Sequence[float]]
 _RESERVED = {"constant", "time", "group", "trend", "period", "residence", "t", "g"}
 
 
-def read_covariates(
-    source: Covariates, occasions: Sequence[str], needed: np.ndarray
-) -> dict[str, np.ndarray]:
+def read_covariates(source: Covariates, occasions: Sequence[str], needed: np.ndarray) -> dict[str, np.ndarray]:
     """A value of each covariate for each occasion. A table must have a row for each that is `needed`."""
     if isinstance(source, Mapping):
         given = {name: np.asarray(values, float) for name, values in source.items()}
@@ -28,13 +26,9 @@ def read_covariates(
     covariates = {"_".join(name.lower().split()): values for name, values in given.items()}
     for name, values in covariates.items():
         if name in _RESERVED:
-            raise InputError(
-                f"a covariate is named `{name}`, which has its own meaning in a formula; rename it"
-            )
+            raise InputError(f"a covariate is named `{name}`, which has its own meaning in a formula; rename it")
         if values.shape != (len(occasions),):
-            raise InputError(
-                f"`{name}` has {values.size} values; expected one for each of {len(occasions)} occasions"
-            )
+            raise InputError(f"`{name}` has {values.size} values; expected one for each of {len(occasions)} occasions")
     return covariates
 
 
@@ -48,9 +42,7 @@ def _by_occasion(table: Table, occasions: Sequence[str], needed: np.ndarray) -> 
     rows = labels.get_indexer(pd.Index(occasions))
     if (absent := (rows < 0) & needed).any():
         raise InputError(f"{table.name} has no row for the occasions {listed(np.array(occasions)[absent])}")
-    columns = [
-        column for column in table.columns if column is not key and column.name and column.mostly(is_number)
-    ]
+    columns = [column for column in table.columns if column is not key and column.name and column.mostly(is_number)]
     if not columns:
         raise table.lacks("column of numbers", "add one, such as `effort`")
     values = np.where(rows[:, None] < 0, np.nan, read_numbers(table, columns)[rows])
@@ -61,9 +53,7 @@ def read_nights(source: Source, log: Encounters) -> dict[int, np.ndarray]:
     """For each season in a table of dates, the nights on which the crew walked."""
 
     def dates(table: Table) -> pd.DataFrame:
-        column = next(
-            (each for each in (*table.having("date"), *table.columns) if each.mostly(is_date)), None
-        )
+        column = next((each for each in (*table.having("date"), *table.columns) if each.mostly(is_date)), None)
         if column is None:
             raise table.lacks("column of dates", "list each night that was surveyed")
         year, month, day = read_dates(table, column, None).T

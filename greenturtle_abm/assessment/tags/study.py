@@ -193,9 +193,7 @@ def trimmed(study: Study) -> Study:
     if isinstance(records, MArray):
         last = records.last_released if records.surveyed[-1] else int(records.released[effort[-1]])
         recaptured = records.recaptured[between, between]
-        records = replace(
-            records, released=records.released[between], recaptured=recaptured, last_released=last
-        )
+        records = replace(records, released=records.released[between], recaptured=recaptured, last_released=last)
     else:
         seasons = None if records.seasons is None else records.seasons[part]
         days = None if records.effort is None else records.effort[part]
@@ -220,6 +218,4 @@ def require_recaptures(name: str, caught: np.ndarray, recaptures: float, *, unit
             "was missed; survival needs at least 3"
         )
     if len(caught) > MOST_OCCASIONS:
-        raise InputError(
-            f"{name} spans {len(caught):,} {unit}s; expected at most {MOST_OCCASIONS}, so pool them"
-        )
+        raise InputError(f"{name} spans {len(caught):,} {unit}s; expected at most {MOST_OCCASIONS}, so pool them")

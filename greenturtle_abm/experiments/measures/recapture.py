@@ -50,9 +50,7 @@ def indicators(run: Run) -> dict[str, float]:
         settled = int((years < (result.settled_from or math.inf)).sum())
     late = watched[watched["year"] >= watched["year"].min() + (settled or 0)]
     truths = _breeding(watched) | {"newly_tagged_share": _ratio(late, "neophytes", "nesters")}
-    scores = {
-        f"indicators_{name}_bias": estimates.get(name, math.nan) - truth for name, truth in truths.items()
-    }
+    scores = {f"indicators_{name}_bias": estimates.get(name, math.nan) - truth for name, truth in truths.items()}
     nesters = watched["nesters"].mean() or math.nan
     return scores | {"indicators_share_of_nesters": estimates.get("mean_nesters", math.nan) / nesters}
 

@@ -1,0 +1,65 @@
+"""What the indicators say, and what they do not, in plain words."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...fielddata.table import listed
+from ..estimate import Estimate
+from .findings import with_limits
+from .relations import LEAST_SEASONS
+
+CLEAR_EVIDENCE = 8  # an evidence ratio; about 4 in AICc
+
+
+def warnings(years: pd.DataFrame, settled_from: int | None) -> Iterator[str]:
+    yield (
+        "Short seasons and missed nights bias both observed rates: a missed clutch lowers the clutch "
+        "frequency, and a missed season lengthens the remigration interval. Nesters are not corrected for "
+        "females missed on nights that were surveyed. `recapture --model robust` allows for all three."
+    )
+    if years["remigration_interval"].isna().all():
+        yield "No female was seen in two seasons, so there is no remigration interval, and all count as new."
+    else:
+        yield (
+            f"{f'Before {settled_from}' if settled_from else 'In so short a log'}, many females that "
+            "had nested before were not yet tagged, and long waits could not yet be seen. The share newly "
+            "tagged is too high then, and the remigration interval too short."
+        )
+    if "clutch_frequency" in years:
+        repeats = years["clutch_frequency"] - 1
+        seems_long = years["nights"].fillna(0) > years["nights"].median() / 3
+        if len(thin := years.loc[seems_long & (repeats < repeats.median() / 4), "year"]):
+            yield (
+                f"In {listed(thin)}, hardly any female was met twice. If the crew was out less than the dates "
+                "suggest, nesters there are too low; --nights gives the nights surveyed."
+            )
+
+
+def conclusion(estimates: dict[str, Estimate], links: pd.DataFrame, settled_from: int | None) -> Iterator[str]:
+    sentences = {
+        "mean_nesters": ("The nesters that a whole season's patrol would meet average {}.", 0),
+        "newly_tagged_share": (f"From {settled_from} on, the share newly tagged was {{}}.", 2),
+        "remigration_interval": ("The observed remigration interval, in years, is {}.", 1),
+        "clutch_frequency": ("The observed clutch frequency is {}.", 1),
+        "carapace_length": ("The mean carapace length was {}.", 1),
+        "new_minus_returning_length": (
+            "Newly tagged females differed from returning ones in length by {}.",
+            2,
+        ),
+    }
+    for name, (sentence, digits) in sentences.items():
+        if name in estimates and not math.isnan(estimates[name].estimate):
+            yield sentence.format(with_limits(estimates[name], digits))
+    clear = links[links["evidence_ratio"] >= CLEAR_EVIDENCE]
+    for link in clear.to_dict("records"):
+        ratio = f"{link['evidence_ratio']:.0f}" if link["evidence_ratio"] < 999 else "over 999"
+        yield (
+            f"The {link['indicator'].replace('_', ' ')} was {'higher' if link['slope'] > 0 else 'lower'} in "
+            f"seasons with more nesters (evidence ratio {ratio})."
+        )
+    if not len(links):
+        yield f"Relating an indicator to abundance needs at least {LEAST_SEASONS} seasons in which both vary."
+    elif not len(clear):
+        yield "No indicator shows a clear relation to the number of nesters."

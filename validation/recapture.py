@@ -1,0 +1,176 @@
+"""Capture-recapture beside Program MARK, R2ucare and openCR, and against studies with a known truth."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from greenturtle_abm.assessment.tags import estimate_recapture, simulate_histories
+from greenturtle_abm.assessment.tags.analysis import Recapture, quick_estimates
+from greenturtle_abm.batch import run_experiment
+
+from .figure import FIELD_DATA, Figure
+from .tag_studies import STAY_IN_PERIODS, hof_m_array, nesting_log, patrol
+
+NEEDS_FIELD_DATA = True
+STUDIES = 400
+_one_fit = partial(estimate_recapture, compare=False, bootstrap=0)
+
+
+def figures() -> list[Figure]:
+    return [*dippers(), *dipper_tests(), *open_populations(), *hof(), *_coverage(), *_east_island(), *_power()]
+
+
+def _cells(result: Recapture, quantity: str, column: str = "estimate") -> list[float]:
+    table = result.tables["parameters"]
+    return table.loc[table["quantity"] == quantity, column].tolist()
+
+
+def dippers() -> list[Figure]:
+    group = "Cormack-Jolly-Seber models of Marzolin's dippers, with the sexes pooled."
+    figure = partial(Figure, source="Program MARK", group=group)
+    published = {
+        ("constant", "constant"): (666.8377, 670.866, 2),
+        ("time", "constant"): (659.7301, 673.998, 7),
+        ("constant", "time"): (664.4802, 678.748, 7),
+        ("time", "time"): (656.9502, 679.588, 11),
+    }
+    found = []
+    for (survival, detection), (deviance, aicc, parameters) in published.items():
+        result = _one_fit(FIELD_DATA / "dipper.inp", survival=survival, detection=detection)
+        found += [
+            figure(f"{result.formula}: −2 ln L", -2 * result.log_likelihood, deviance, 0.01),
+            figure(f"{result.formula}: AICc", result.aicc, aicc, 0.01),
+            figure(f"{result.formula}: parameters", result.parameter_count, parameters, 0),
+        ]
+    constant = _one_fit(FIELD_DATA / "dipper.inp")
+    for name, value, error in ("survival", 0.560243, 0.025133), ("detection", 0.902584, 0.028586):
+        found.append(figure(f"Constant {name}", constant.estimates[name].estimate, value, 1e-6))
+        found.append(figure("Its standard error", _cells(constant, name, "standard_error")[0], error, 1e-6))
+    return found
+
+
+def dipper_tests() -> list[Figure]:
+    figure = partial(Figure, source="R2ucare", group="Goodness of fit of the dippers, by sex.")
+    tests = _one_fit(FIELD_DATA / "dipper.inp").tables["goodness-of-fit"].set_index(["group", "test"])
+    published = {
+        "Females": {"3.SR": (4.985, 5), "3.SM": (2.041, 3), "2.CT": (3.250, 4), "2.CL": (0, 0)},
+        "Males": {"3.SR": (6.778, 5), "3.SM": (0, 2), "2.CT": (4.284, 2), "2.CL": (0, 0)},
+    }
+    return [
+        figure(f"{sex}, {test}: {column}", tests.loc[(sex, test), column], value, tolerance)
+        for sex, results in published.items()
+        for test, pair in results.items()
+        for column, value, tolerance in zip(("statistic", "df"), pair, (0.001, 0), strict=True)
+    ]
+
+
+def open_populations() -> list[Figure]:
+    group = (
+        "POPAN and Pradel models. The dippers' have survival and growth by time and constant detection; "
+        "openCR's likelihood is conditional on capture, so POPAN differs slightly. The voles' is all by time."
+    )
+    figure = partial(Figure, group=group)
+    popan, pradel = (_one_fit(FIELD_DATA / "dipper.inp", model=m, survival="time") for m in ("popan", "pradel"))
+    voles = _one_fit(FIELD_DATA / "voles.inp", model="pradel", survival="time", detection="time")
+    growth = zip(_cells(pradel, "lambda"), (2.792, 1.265, 1.026, 1.104, 1.103, 0.958), strict=True)
+    pairs = {"Dippers: superpopulation": (popan.estimates["superpopulation"].estimate, 310.6)}
+    pairs |= {f"Dippers: λ from occasion {number}": pair for number, pair in enumerate(growth, 1)}
+    williams = "Williams et al. 2002"
+    return [
+        *(figure(name, ours, theirs, 0.02 * theirs, "openCR") for name, (ours, theirs) in pairs.items()),
+        figure("Voles: seniority at occasion 3", _cells(voles, "seniority")[1], 0.7052, 5e-5, williams),
+        figure("Its standard error", _cells(voles, "seniority", "standard_error")[1], 0.068, 5e-4, williams),
+    ]
+
+
+def hof() -> list[Figure]:
+    group = (
+        "The m-array of Hof et al. 2017, with 2007 left in as an occasion. Their own model needs their effort "
+        "and capture histories, which are not public, so the reference is a separate fit of ours."
+    )
+    figure = partial(Figure, source="a separate fit", group=group)
+    constant, timed = _one_fit(hof_m_array()), _one_fit(hof_m_array(), detection="time")
+    return [
+        figure("Constant rates: survival", constant.estimates["survival"].estimate, 0.8818, 5e-5),
+        figure("Constant rates: detection", constant.estimates["detection"].estimate, 0.0341, 5e-5),
+        figure("Constant rates: −2 ln L", -2 * constant.log_likelihood, 1096.732, 0.01),
+        figure("Detection by time: survival", timed.estimates["survival"].estimate, 0.8083, 5e-5),
+        figure("Detection by time: −2 ln L", -2 * timed.log_likelihood, 974.095, 0.01),
+    ]
+
+
+def _coverage() -> list[Figure]:
+    rates = {"survival": 0.75, "detection": 0.4}
+    growing = rates | {"growth_rate": math.log(1.08)}
+
+    def open_population(seed: int) -> object:
+        return simulate_histories(superpopulation=300, occasions=7, growth=1.08, seed=seed, **rates)
+
+    nesting = {"survival": 0.88, "detection": 0.6, "skipping": 0.9, "breeding": 0.4}
+    nesting["clutch_frequency"] = STAY_IN_PERIODS
+    return [
+        *_recovered("cjs", open_population, rates),
+        *_recovered("popan", open_population, growing | {"superpopulation": 300}),
+        *_recovered("pradel", open_population, growing),
+        *_recovered("robust", partial(nesting_log, females=200, seasons=8), nesting),
+    ]
+
+
+def _recovered(model: str, draw: Callable[[int], object], truths: dict[str, float]) -> list[Figure]:
+    group = (
+        f"{STUDIES} small studies simulated under each model's own assumptions, and fitted with its defaults: "
+        "300 animals over 7 occasions, or 200 females over 8 seasons. A study without limits counts as a miss."
+    )
+    figure, found = partial(Figure, source="the truth", group=group), []
+    fits = [quick_estimates(draw(seed), *truths, model=model) for seed in range(STUDIES)]
+    for name, truth in truths.items():
+        estimate, lower, upper = np.array([list(vars(fit[name]).values()) for fit in fits]).T
+        words = f"{model}, {name.replace('_', ' ')}"
+        # A bias of under a third of one study's error changes coverage by about a point.
+        found.append(figure(f"{words}: mean", np.nanmean(estimate), truth, np.nanstd(estimate) / 3))
+        found.append(figure(f"{words}: coverage", np.mean((lower <= truth) & (truth <= upper)), 0.95, 0.035))
+    return found
+
+
+def _east_island() -> list[Figure]:
+    group = (
+        "The robust design on 29 years of a simulated East Island patrol of 100 nights a season, with perfect "
+        "fidelity and no tag loss. The stock is at a fifth of its size, to give about Piacenza's 3,405 females."
+    )
+    figure = partial(Figure, group=group)
+    log = patrol(0, scale=0.2, nights=100)[1].table
+    result = _one_fit(log, model="robust")
+    survival, breeding = result.estimates["survival"], _cells(result, "breeding")
+    piacenza = "Piacenza 2016"
+    found = [
+        figure("Females tagged", log["tag"].nunique(), 3405, source=piacenza),
+        figure("Survival", survival.estimate, 0.929, 0.015, f"the truth, and {piacenza}"),
+        figure("Its lower limit", survival.lower, 0.924, source=piacenza),
+        figure("Its upper limit", survival.upper, 0.933, source=piacenza),
+        figure("Nester to skipper (truly 1)", result.estimates["skipping"].estimate, 0.989, source=piacenza),
+        figure("Skipper to nester, least", min(breeding), 0.077, source=piacenza),
+        figure("Skipper to nester, greatest", max(breeding), 0.444, source=piacenza),
+    ]
+    group = "What straying and tag loss do to that survival: means of 4 runs of `batch patrol-survival`."
+    for row in run_experiment("patrol-survival", replicates=4, workers=1).summary.to_dict("records"):
+        fidelity, loss = (float(value) for name, value in row.items() if name.endswith(("fidelity", "tag_loss")))
+        quantity = f"Survival with fidelity {fidelity:g} and yearly tag loss {loss:g}"
+        tolerance = 0.015 if (fidelity, loss) == (1, 0) else None
+        found.append(Figure(quantity, row["recapture_survival"], 0.929, tolerance, "the truth", group))
+    return found
+
+
+def _power() -> list[Figure]:
+    group = (
+        "Power in 200 studies of 8,233 turtles over 12 years with a detection of 0.02. Hof et al. 2017 found "
+        "that enough to detect growth of 8% a year, and give no figure. Survival of 0.88 is assumed."
+    )
+    summary = run_experiment("hof-power", values={"detection": [0.02]}, workers=1).summary
+    return [
+        Figure(f"{row['model']}: false alarms", row["power"], 0.05, 0.045, "nominal", group)
+        if row["growth"] == 1
+        else Figure(f"{row['model']}: power at growth of {row['growth'] - 1:.0%}", row["power"], group=group)
+        for row in summary.to_dict("records")
+    ]

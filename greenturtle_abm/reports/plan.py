@@ -1,0 +1,196 @@
+"""The report of `plan`: the answer, then the figures behind it, then how to act on it."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from ..experiments.plan.advice import Advice
+from ..experiments.plan.designs import Programme
+from ..experiments.plan.fit import Fit
+from ..experiments.plan.settings import NO_THREAT, Threat
+from ..experiments.plan.wording import answer, leading, remarks
+from .document import Report
+from .plan_figures import course_figure, detection_figure, fit_figure, frontier_figure, posterior_figure
+
+# How each quantity's errors are shown.
+ERRORS = {"trend": "{:+.4f}", "abundance": "{:+.1%}", "survival": "{:+.3f}"}
+
+
+def plan_report(advice: Advice) -> Report:
+    plan = advice.plan
+    report = Report(f"{plan.title or 'A monitoring plan'}: {plan.base.title}").lead(" ".join(answer(advice)))
+    if lines := remarks(advice):
+        report.bullets(lines)
+    if advice.warnings:
+        report.warnings(advice.warnings)
+    _add_choice(report, advice)
+    _add_timing(report, advice)
+    _add_triggers(report, advice, leading(advice))
+    if advice.choice.cheapest and advice.choice.cheapest != leading(advice):
+        _add_triggers(report, advice, advice.choice.cheapest)
+    _add_accuracy(report, advice)
+    if advice.fit:
+        _add_fit(report, advice.fit)
+    _add_method(report, advice)
+    return report
+
+
+def _add_choice(report: Report, advice: Advice) -> None:
+    plan = advice.plan
+    report.heading("What the effort buys").figure(
+        frontier_figure(advice),
+        f"Power is the chance of noticing {plan.aim} within {plan.years} years, with {100 * plan.false_alarms:g}% of"
+        " false alarms for every design. The line is the frontier: the most power to be had for each cost. Bars are"
+        " one Monte Carlo error, and so is each ± on this page.",
+    )
+    report.table(
+        advice.overview(),
+        f"Every design, with its mean yearly cost in {plan.costs.unit}. Power is from the screening, in which the"
+        " highest figures were also lucky. False alarms are from fresh seeds.",
+    )
+
+
+def _add_timing(report: Report, advice: Advice) -> None:
+    report.heading("How soon, and how much is lost by then").figure(
+        detection_figure(advice), "The chance that each finalist has raised the alarm by each year, on fresh seeds."
+    )
+    rows = [
+        advice.checked[each.name, threat].row
+        for each in advice.choice.finalists
+        for threat in advice.plan.threat_names[1:]
+    ]
+    table = pd.DataFrame(
+        {
+            "design": row["design"],
+            "threat": row["threat"],
+            "power": _with_error(row, "power", "{:.0%}"),
+            "years to the alarm": _with_error(row, "years_to_detection", "{:.1f}"),
+            "adult females lost": _with_error(row, "adult_females_lost", "{:.0%}"),
+            "all turtles lost": _with_error(row, "turtles_lost", "{:.0%}"),
+        }
+        for row in rows
+    )
+    report.table(
+        table,
+        "The finalists on fresh seeds. Years and losses are means over the programmes that raised the alarm, so where"
+        " power is low they mostly describe chance alarms. A loss is against the same population with no threat.",
+    )
+    report.figure(
+        course_figure(advice),
+        "What each threat truly does, as a share of the numbers with no threat. A beach can show only the left panel.",
+    )
+    report.bullets(map(_threat_in_words, advice.plan.threats))
+
+
+def _add_triggers(report: Report, advice: Advice, design: Programme) -> None:
+    triggers = advice.tables["triggers"]
+    triggers = triggers[triggers["design"] == design.name]
+    each = " Keep each kind of count in a file of its own; one below its trigger is enough." * (
+        len(design.observers) > 1
+    )
+    report.heading(f"How to run “{design.name}”").text(
+        f"{design.description[0].upper()}{design.description[1:]}. After each survey, give the yearly totals so far"
+        " to `trend FILE --method regression`. Raise the alarm if the upper limit of the growth rate is below the"
+        f" trigger for that year of the programme.{each}"
+    )
+    for observer, rows in triggers.groupby("observer", sort=False):
+        cells = [f"{year}: {value:+.4f}" for year, value in zip(rows["year"], rows["trigger"], strict=True)]
+        report.text(f"Triggers for the {observer}, by year. " + ";  ".join(cells) + ".")
+
+
+def _add_accuracy(report: Report, advice: Advice) -> None:
+    accuracy = advice.tables["accuracy"]
+    finalists = accuracy[(accuracy["seeds"] == "fresh") & accuracy["threat"].isin([NO_THREAT, advice.plan.aim])]
+    table = pd.DataFrame(
+        {
+            "design": row["design"]
+            if row["observer"] == _only_observer(advice, row)
+            else "{design} ({observer})".format(**row),
+            "quantity": row["quantity"],
+            "threat": row["threat"],
+            "bias": _with_error(row, "bias", ERRORS[row["quantity"]]),
+            "typical error": _shown(row["typical_error"], ERRORS[row["quantity"]].replace("+", "")),
+            "limits hold the truth": _with_error(row, "coverage", "{:.0%}"),
+            "runs": row["replicates"],
+        }
+        for row in finalists.to_dict("records")
+    )
+    report.heading("How well the finalists would measure").table(
+        table,
+        "The estimators that you would use, against the truth: the growth rate of the adult females from `trend`,"
+        " their number in the last four years from `trend --method ml`, and the survival of the turtles tagged from"
+        " `recapture`. Limits of 95% should hold the truth 95% of the time. Only tags can give survival. The other"
+        " threats and designs are in accuracy.csv.",
+    )
+
+
+def _only_observer(advice: Advice, row: dict[str, Any]) -> str | None:
+    labels = next(each.labels for each in advice.programmes if each.name == row["design"])
+    return labels[0] if len(labels) == 1 else None
+
+
+def _add_fit(report: Report, fit: Fit) -> None:
+    report.heading(f"The fit to {fit.counted.name}").figure(
+        fit_figure(fit),
+        f"The counts, and the 95% band of the counts that the fitted model gives. It holds {fit.share_in_band:.0%} of"
+        " the years. The programme starts in the year after the last count.",
+    )
+    report.figure(
+        posterior_figure(fit),
+        "The values that the counts allow. Each simulated population has its own draw of them, so the scores carry"
+        " this uncertainty. Counts say little about depletion, whose effect takes a generation to reach the beach.",
+    )
+    rows = [{"quantity": name.replace("_", " "), **vars(value)} for name, value in fit.estimates.items()]
+    report.table(
+        pd.DataFrame(rows),
+        "Medians and 95% limits. Scale is the population's full size as a multiple of the stock's, and depletion"
+        " the share of that at which it starts. The breeding CV is that of the yearly breeding rate. fitted.toml is"
+        " this stock, as a scenario for `run`.",
+    )
+    report.bullets([*fit.counted.reading, *fit.notes])
+
+
+def _add_method(report: Report, advice: Advice) -> None:
+    plan, costs = advice.plan, advice.plan.costs
+    prices = ", ".join(
+        f"{key.replace('_', ' ')} {value:,g}" for key, value in costs.as_table().items() if key != "unit"
+    )
+    report.heading("What this rests on").bullets(
+        [
+            f"All {len(advice.programmes)} designs watched the same {plan.replicates:,} simulated populations under each"
+            f" threat, from seed {plan.seed}. Those with no threat set the triggers, allowing for a test after every"
+            f" survey from year {plan.first_look} on.",
+            f"False alarms were then checked on {max(plan.replicates, plan.fresh):,} new populations, and the finalists"
+            f" scored again on {plan.fresh:,} under each threat.",
+            "The triggers and the power are only as good as the stock's model, above all its swings in breeding.",
+            f"Unit costs, in {costs.unit}: {prices}. `show standard-plan` gives a file in which to change the costs,"
+            " the threats and the designs.",
+        ]
+    )
+    report.table(advice.tables["designs"][["design", "description"]], "The designs in full.")
+
+
+def _threat_in_words(threat: Threat) -> str:
+    return f"{threat.name}: " + "; ".join(map(_impact_in_words, threat.impacts)) + "."
+
+
+def _impact_in_words(impact: dict[str, Any]) -> str:
+    rest = dict(impact)
+    words = f"an impact of the kind `{rest.pop('kind')}`"
+    if impact["kind"] in ("rate", "eggs"):
+        taken = "clutches" if impact["kind"] == "eggs" else "turtles"
+        if "mature" in rest:
+            taken = "mature turtles" if rest.pop("mature") else "immature turtles"
+        words = f"{100 * float(rest.pop('rate')):g}% of the {taken} are taken each year"
+    return words + "".join(f", {key} {value}" for key, value in rest.items())
+
+
+def _shown(value: float, form: str) -> str:
+    return "–" if math.isnan(value) else form.format(value)
+
+
+def _with_error(row: dict[str, Any], name: str, form: str) -> str:
+    error = row[f"{name}_se"]
+    margin = "" if math.isnan(error) else " ±" + form.replace("+", "").format(error).rstrip("%")
+    return _shown(row[name], form) + margin

@@ -87,16 +87,16 @@ def _write(
     settings: Mapping[str, Any],
     overwrite: bool,
 ) -> None:
-    from ..results import RECORD, claim, write_table, write_text
+    from ..results import is_record, read_record, reserve, write_table, write_text, writing
 
-    named = {"estimates": result.summary(), **result.tables}
-    tables = {out / f"{name}.csv": table for name, table in named.items()}
-    for path in filter(Path.exists, [*tables, out / REPORT]):
-        if path.samefile(file):
-            raise InputError(f"{path} is the file being read, and a result has its name; choose another --out")
-        if not (overwrite or (out / RECORD).exists()):
-            raise InputError(f"{path} exists already; choose another --out, or pass --overwrite")
-    claim(out, command, json.loads(json.dumps({**identity(file), **settings}, default=str)), overwrite=overwrite)
-    for path, table in tables.items():
-        write_table(path, table)
-    write_text(out / REPORT, page)
+    tables = {f"{name}.csv": table for name, table in {"estimates": result.summary(), **result.tables}.items()}
+    if out.resolve() == file.resolve().parent:
+        earlier = read_record(out)["files"] if is_record(out) else []
+        if file.name in [*tables, *earlier]:
+            raise InputError(f"{file} is the file being read, and results would replace it; choose another --out")
+    recorded = json.loads(json.dumps({**identity(file), **settings}, default=str))
+    with writing(out, command, recorded, overwrite=overwrite):
+        reserve(out, *tables)
+        for name, table in tables.items():
+            write_table(out / name, table)
+        write_text(out / REPORT, page)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+NIGHTS = [(6, day) for day in range(26, 31)] + [(7, f"0{day}") for day in range(1, 6)]
 COUNTS = [70, 110, 120, 40, 80, 100, 70, 50, 150, 130, 30, 150]
 
 
@@ -34,6 +35,40 @@ def test_the_summary_says_how_it_read_and_what_it_found(greenturtle, counts):
     assert all(words in run.stdout for words in ["nests", "R-hat", "no clear trend", "--remigration-interval"])
 
 
+def layouts():
+    """One set of counts in each layout. A season has five nights in each of June and July."""
+    dates = [f"{year}-0{month}-{day}" for year in range(2001, 2007) for month, day in NIGHTS]
+    nightly = pd.DataFrame([(beach, date) for beach in ("Bahía", "Norte") for date in dates], columns=["beach", "date"])
+    nightly["date"] = pd.to_datetime(nightly["date"])
+    nightly["nests"] = np.random.default_rng(0).integers(1, 9, len(nightly))
+    parts = nightly.assign(year=nightly["date"].dt.year, month=nightly["date"].dt.month)
+    yearly = parts.groupby(["beach", "year"], as_index=False)["nests"].sum()
+    nests = nightly.loc[nightly.index.repeat(nightly["nests"]), ["beach", "date"]]
+    return {
+        "yearly": yearly,
+        "beaches across": yearly.pivot(index="year", columns="beach", values="nests").reset_index(),
+        "years across": yearly.pivot(index="beach", columns="year", values="nests").reset_index(),
+        "monthly": parts.groupby(["beach", "year", "month"], as_index=False)["nests"].sum(),
+        "nightly": nightly,
+        "each nest": nests.assign(nest_id=[f"N{number}" for number in range(len(nests))]),
+    }
+
+
+@pytest.mark.parametrize("layout", layouts())
+def test_every_layout_and_way_of_saving_gives_one_answer(cli, tmp_path, layout):
+    layouts()["yearly"].to_csv(tmp_path / "clean.csv", index=False)
+    table = layouts()[layout]
+    table.to_excel(tmp_path / "titled.xlsx", index=False, startrow=2)
+    saved = table.to_csv(index=False, sep=";", date_format="%d/%m/%Y", lineterminator="\r\n")
+    (tmp_path / "windows.csv").write_bytes(f"Conteos de la temporada\r\n\r\n{saved}".encode("cp1252"))
+    table[::-1].to_csv(tmp_path / "wide.txt", index=False, sep="\t", encoding="utf-16", date_format="%m/%d/%Y")
+    clean = answer(cli, "trend", "clean.csv", "--method", "ml")
+    for name in "titled.xlsx", "windows.csv", "wide.txt":
+        result = answer(cli, "trend", name, "--method", "ml")
+        assert result["estimates"]["growth_rate"] == pytest.approx(clean["estimates"]["growth_rate"], abs=1e-6)
+        assert result["log_likelihood"] == pytest.approx(clean["log_likelihood"])
+
+
 def test_users_text_stays_text(cli, tmp_path):
     names = ["=1+1", "<script>alert(1)</script>", r"$\frac$"]
     rows = [(name, 2001 + i, count + len(name)) for name in names for i, count in enumerate(COUNTS)]
@@ -50,7 +85,7 @@ def test_users_text_stays_text(cli, tmp_path):
 def test_nothing_is_overwritten_unasked(cli, counts, tmp_path):
     (tmp_path / "seasons.csv").write_text("year,nests\n2001,5\n")
     assert "the file being read" in cli("trend", "seasons.csv", "--out", ".", "--overwrite").stderr
-    assert "exists already" in cli("trend", counts, "--method", "ml", "--out", ".").stderr
+    assert "would be replaced" in cli("trend", counts, "--method", "ml", "--out", ".").stderr
     assert cli("trend", "seasons.csv", "--out", "out").returncode == 0
     (tmp_path / "seasons.csv").write_text("year,nests\n2001,6\n")
     assert "different run" in cli("trend", "seasons.csv", "--out", "out").stderr

@@ -42,7 +42,7 @@ class Profile:
         """The restricted likelihood of each ratio, times a Beta(3/4, 1/4) weight on Q / (Q + R).
 
         The weight leans to process noise, because too little of it is what makes an interval miss. We chose
-        it on simulated series of 10 to 30 years, so that it still covers 93% where Q is ten times R.
+        it on simulated series of 10 to 30 years, so that it stays close to 95% even where Q is ten times R.
         """
         restricted = self.solution.restricted_log_determinant() + self.freedom * np.log(self.misfit)
         measure = 0.75 * self.log_ratios - np.logaddexp(0, self.log_ratios)

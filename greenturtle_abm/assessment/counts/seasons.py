@@ -131,7 +131,7 @@ def _notes(seasons: Seasons, beaches: dict[str, Beach], unit: str, *, told: bool
     ]
     filled = seasons.filled[seasons.filled["filled"]]
     if len(filled):
-        share = filled["count"].sum() / seasons.totals["count"].sum()
+        share = filled["count"].sum() / (seasons.totals["count"].sum() or 1)
         notes.append(
             f"Filled in {len(filled):,} {unit}{'s' * (len(filled) > 1)}, with {share:.0%} of the total."
             " The time of year before a beach's earliest survey and after its latest is left out."
@@ -169,7 +169,13 @@ def _warnings(seasons: Seasons, beaches: dict[str, Beach], unit: str, fill: str)
             f"Too few {unit}s were counted to fill the gaps at {listed(unfilled)}. Each total there is"
             " the sum of its counts, so a change in effort will look like a change in turtles."
         )
-    counts = seasons.filled["count"][~seasons.filled["filled"]]
+    surveys = seasons.filled[~seasons.filled["filled"]]
+    counts, apart = surveys["count"], surveys["date"].diff().dt.days.median()
+    if unit == "night" and seasons.filled["filled"].any() and apart > 1:
+        warnings.append(
+            f"The surveys are about {apart:.0f} days apart, and each count is taken as one night's. If it holds"
+            " all the nests since the last survey, pass --fill none."
+        )
     if seasons.filled["filled"].any() and counts.min() == 1 and (counts == 1).mean() > 0.1:
         warnings.append(
             f"The file has many ones but no zero. If it leaves out the {unit}s on which nothing was found,"

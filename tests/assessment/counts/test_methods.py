@@ -73,6 +73,18 @@ def test_intervals_cover_the_true_rate(simulate_logs, method):
     assert np.median(rates.upper - rates.lower) < 0.3
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["bayes", "ml"])
+def test_intervals_cover_the_true_rate_on_three_beaches_with_gaps(simulate_logs, method):
+    rng, groups, covered = np.random.default_rng(8), np.arange(3), []
+    for _ in range(600):
+        logs = simulate_logs(rng, observation=(0.05, 0.1, 0.2))
+        logs[1:-1][rng.random((18, 3)) < 0.2] = np.nan
+        fit = bayes.fit_bayes(logs, groups, rng, 2000) if method == "bayes" else fit_likelihood(logs, groups, rng)
+        covered.append(fit.growth_rate.lower < 0.03 < fit.growth_rate.upper)
+    assert np.mean(covered) >= 0.93
+
+
 def test_the_diagnostics_know_good_chains_from_bad():
     noise = np.random.default_rng(7).standard_normal((4000, 8))
     assert r_hat_and_sample_size(noise) == pytest.approx((1, 32_000), rel=0.1)

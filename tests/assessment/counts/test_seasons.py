@@ -140,6 +140,13 @@ def test_a_row_for_each_nest_is_only_added_up():
     assert fit(nests).tables["seasons"]["count"].sum() == len(nests)
 
 
+def test_weekly_surveys_are_scaled_up_with_a_warning():
+    table = nightly()
+    trend = fit(table[np.tile(np.arange(150) % 7 == 0, 6)])
+    assert trend.tables["seasons"]["count"].sum() == pytest.approx(table["nests"].sum(), rel=0.1)
+    assert any("7 days apart" in warning for warning in trend.warnings)
+
+
 def test_a_file_that_leaves_out_its_zeros_draws_a_warning():
     trend = fit(nightly(height=2).query("nests > 0"))
     assert any("--fill none" in warning for warning in trend.warnings)

@@ -3,7 +3,7 @@
     python batch/mose_factorial.py [REPLICATES]
 
 Each of the 27 treatments runs its own population here. `greenturtle batch mose` gives the same numbers for a seed
-about seven times sooner, because its observers share populations. It also resumes, and writes a report.
+much sooner, because its observers share populations. It also resumes, and writes a report.
 """
 
 import sys

@@ -1,6 +1,6 @@
 """Three sensitivity analyses of the Hawaiian model: `python batch/sensitivity.py [NAME ...]`.
 
-Together they take about ten minutes on two cores. If you stop the script, it goes on from there the next time.
+Together they take several minutes. If you stop the script, it goes on from there the next time.
 """
 
 import sys

@@ -61,7 +61,7 @@ def _scenario(*labels: str) -> Scenario:
 
 def _seen(model: TurtleModel, name: str) -> float:
     observer = model.observers["sample"]
-    return (observer._records[-1] | observer.latest)[name] if observer.latest else math.nan
+    return (observer.last_record | observer.latest)[name] if observer.latest else math.nan
 
 
 def _adults(model: TurtleModel, nesters: float) -> float:

@@ -20,9 +20,7 @@ from .options import WholeNumber
     multiple=True,
     help="A scenario to offer; the page opens on the first. May be repeated.",
 )
-@click.option(
-    "--lesson", "lessons", metavar="FILE", multiple=True, help="A lesson to offer. May be repeated."
-)
+@click.option("--lesson", "lessons", metavar="FILE", multiple=True, help="A lesson to offer. May be repeated.")
 @click.option(
     "--batch",
     "batches",

@@ -79,8 +79,6 @@ def _settings(action: Action, scenario: Scenario) -> dict[str, Any]:
         regions = [name for name, patch in stock.map.patches.items() if patch.kind == "neritic"]
         place = {"patches": regions[-1:]} if regions else {}
         return {"kind": "bycatch", "capture": action.level, "mortality": DROWNING, **place}
-    walked = {
-        beach for crew in scenario.observers if crew.kind == "beach-patrol" for beach in crew.beaches or ()
-    }
+    walked = {beach for crew in scenario.observers if crew.kind == "beach-patrol" for beach in crew.beaches or ()}
     beach = min(stock.map.beaches, key=lambda beach: beach in walked)
     return {"kind": "beach-patrol", "beaches": [beach], "nights": action.level}

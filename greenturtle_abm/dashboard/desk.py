@@ -1,6 +1,6 @@
 """A tab's jobs: at most one on a factorial, and one on the visitor's own file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -17,8 +17,8 @@ Reply = dict[str, Any]
 
 
 class Desk:
-    def __init__(self, offer: Offer) -> None:
-        self.offer = offer
+    def __init__(self, offer: Offer, connected: Callable[[], bool]) -> None:
+        self.offer, self._connected = offer, connected
         self._jobs: dict[str, Job] = {}
 
     def read_file(self, name: object, reading: Mapping[str, object], upload: bytes) -> Reply:
@@ -34,9 +34,7 @@ class Desk:
         return self._start("factorial", partial(factorial.run_small, count, seed_from(seed)))
 
     def open_batch(self, name: object) -> Reply:
-        return self._start(
-            "factorial", partial(factorial.open_batch, pick(name, self.offer.batches, "batch"))
-        )
+        return self._start("factorial", partial(factorial.open_batch, pick(name, self.offer.batches, "batch")))
 
     def read_summary(self, name: object, upload: bytes) -> Reply:
         return self._start("factorial", partial(factorial.read_summary, _checked(name, upload)))
@@ -69,7 +67,7 @@ class Desk:
 
     def _start(self, kind: str, work: Work) -> Reply:
         self.cancel(kind)
-        self._jobs[kind] = Job(work)
+        self._jobs[kind] = Job(work, wanted=self._connected)
         return self.job(kind)
 
 

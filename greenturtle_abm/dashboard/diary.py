@@ -23,7 +23,7 @@ class Meetings:
     year: int
     turtles: np.ndarray
     tags: np.ndarray
-    beaches: np.ndarray
+    beaches: np.ndarray | None  # None at sea
 
 
 class Diary:
@@ -39,20 +39,20 @@ class Diary:
 
     def record_year(self) -> None:
         year = self.model.year
-        meetings = [
-            Meetings(year, crew.turtles_met[-1], crew._records[-1]["tag"], crew._records[-1]["beach"])
-            for crew in self._crews_at_work()
-            if hasattr(crew, "turtles_met")
-        ]
-        self.sightings += sum(len(met.turtles) for met in meetings)
+        meetings = []
+        for crew in self.model.observers.values():
+            if crew.latest and "tag" in crew.columns:
+                rows = crew.last_record
+                self.sightings += np.size(rows["tag"])
+                if hasattr(crew, "turtles_met"):
+                    meetings.append(Meetings(year, crew.turtles_met[-1], rows["tag"], rows.get("beach")))
         self._years.append((year, self.model.nesters.unique_id.astype(np.uint32), meetings))
 
     def rookery(self, *, hidden: bool) -> dict[str, Any]:
         """A female that was met counts on the beach where she first was; one that was missed, on her own."""
-        names, nesters, meetings = self.model.habitat.beach_names, self.model.nesters, self._years[-1][2]
-        met_ids, first = np.unique(
-            np.concatenate([[], *(met.turtles for met in meetings)]), return_index=True
-        )
+        names, nesters = self.model.habitat.beach_names, self.model.nesters
+        meetings: list[Any] = [met for met in self._years[-1][2] if met.beaches is not None]
+        met_ids, first = np.unique(np.concatenate([[], *(met.turtles for met in meetings)]), return_index=True)
         met_on = np.concatenate([np.array([], dtype=object), *(met.beaches for met in meetings)])[first]
         met = np.array([np.count_nonzero(met_on == name) for name in names])
         missed = nesters.home_beach[~np.isin(nesters.unique_id, met_ids.astype(np.int64))]
@@ -87,11 +87,7 @@ class Diary:
         if len(her):
             self._last_life = self._alive(turtle, her)
             return self._last_life
-        known = (
-            self._last_life
-            if self._last_life.get("id") == turtle
-            else {"title": f"Turtle {turtle}", "facts": {}}
-        )
+        known = self._last_life if self._last_life.get("id") == turtle else {"title": f"Turtle {turtle}", "facts": {}}
         since = f" This was the record in year {known['year']}." if "year" in known else ""
         return {**known, "id": turtle, "patch": None, "note": f"This turtle has died.{since}"}
 
@@ -125,9 +121,7 @@ class Diary:
         }
 
     def _crews_at_work(self) -> list[Any]:
-        return [
-            crew for crew in self.model.observers.values() if hasattr(crew, "beaches_walked") and crew.latest
-        ]
+        return [crew for crew in self.model.observers.values() if hasattr(crew, "beaches_walked") and crew.latest]
 
     def _watch(self, beach: int) -> str | None:
         crews = [crew for crew in self._crews_at_work() if crew.beaches_walked[beach]]

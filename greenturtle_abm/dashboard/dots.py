@@ -10,7 +10,7 @@ from .controls import in_words
 from .series import stage_colours
 
 DOTS_TO_A_STAGE = 450  # at most, at the start
-DOTS_OF_NESTERS = 150
+DOTS_OF_NESTERS = 200  # in an average year
 GROWTH = 2.5  # how far a stage's dots may multiply before each stands for more
 
 
@@ -28,7 +28,8 @@ class Dots:
         self.model = model
         self.colours = stage_colours(list(model.stock.stages))
         self.most = np.array([*[DOTS_TO_A_STAGE] * len(self.colours), DOTS_OF_NESTERS])
-        self.scales = np.array(list(map(round_scale, self._numbers(), self.most)))
+        usual = [*self._numbers()[:-1], model.census["adult_females"] * model.projection.breeding_share]
+        self.scales = np.array(list(map(round_scale, usual, self.most)))
 
     def view(self) -> dict[str, Any]:
         numbers = self._numbers()
@@ -70,6 +71,4 @@ class Dots:
         nesters = self.model.nesters
         drawn = nesters[nesters.unique_id % self.scales[-1] == 0]
         ids, homes = drawn.unique_id, drawn.patch_index
-        return [
-            {"patch": patch, "turtles": ids[homes == patch].tolist()} for patch in np.unique(homes).tolist()
-        ]
+        return [{"patch": patch, "turtles": ids[homes == patch].tolist()} for patch in np.unique(homes).tolist()]

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from ..errors import InputError
 from ..model import TurtleModel
 from ..reports.figures import as_png
 from ..reports.live import chart_figure
@@ -14,6 +15,8 @@ from ..results import as_csv
 from .bounds import pick
 from .series import charts_of
 from .session import Session
+
+MOST_ROWS = 1_000_000
 
 _drawing = threading.Lock()  # matplotlib is not safe in several threads
 
@@ -58,7 +61,10 @@ def _years(session: Session) -> bytes:
 
 
 def _table(observer: str, session: Session) -> bytes:
-    return as_csv(session.run.model.observers[observer].table).encode()
+    table = session.run.model.observers[observer].table
+    if len(table) > MOST_ROWS:
+        raise InputError(f"{len(table):,} rows are too many for the page. Download scenario.toml, and run that.")
+    return as_csv(table).encode()
 
 
 def _figures(session: Session) -> bytes:

@@ -32,9 +32,7 @@ def open_batch(folder: Path, _progress: Progress) -> dict[str, Any]:
 
 def read_summary(upload: Upload, _progress: Progress) -> dict[str, Any]:
     try:
-        summary = pd.read_csv(
-            io.BytesIO(upload.content), encoding="utf-8-sig", keep_default_na=False, na_values=""
-        )
+        summary = pd.read_csv(io.BytesIO(upload.content), encoding="utf-8-sig", keep_default_na=False, na_values="")
     except ValueError:
         raise InputError(f"{upload.name} is not a CSV table; expected the summary.csv of a batch.") from None
     return laid_out(upload.name, {"summary": summary})
@@ -51,10 +49,7 @@ def laid_out(name: str, tables: Mapping[str, pd.DataFrame], warnings: Sequence[s
     browsable = {
         title: _browsable(table, factors)
         for title, table in tables.items()
-        if title not in NOT_BY_TREATMENT
-        and set(factors) <= set(table)
-        and _measures(table)
-        and len(table) <= MOST_ROWS
+        if title not in NOT_BY_TREATMENT and set(factors) <= set(table) and _measures(table) and len(table) <= MOST_ROWS
     }
     replicates = f", {summary['replicates'].iloc[0]} replicates" if "replicates" in summary else ""
     return {

@@ -28,9 +28,7 @@ class Fan:
     def spread(self) -> None:
         if len(self.finished) == self.replicates:
             return
-        self._run = self._run or Run(
-            self.scenario, self.model, (self.scenario.seed or 0) + len(self.finished)
-        )
+        self._run = self._run or Run(self.scenario, self.model, (self.scenario.seed or 0) + len(self.finished))
         self._run.advance(self.scenario.years)
         if self._run.finished:
             self.finished.append({name: self._run.columns[name] for name in FANNED})
@@ -38,7 +36,9 @@ class Fan:
             self.close()
 
     def view(self) -> dict[str, Any]:
-        return {"done": len(self.finished), "replicates": self.replicates, "bands": self.bands}
+        years = min((len(run["nesters"]) - 1 for run in self.finished), default=self.scenario.years)
+        note = f"A replicate stopped early, so the band ends in year {years}." if years < self.scenario.years else ""
+        return {"done": len(self.finished), "replicates": self.replicates, "bands": self.bands, "note": note}
 
     def close(self) -> None:
         if self._run:

@@ -58,9 +58,7 @@ def land_of(map: Map) -> shapely.Geometry:
         raise InputError(f"{path}: expected GeoJSON with polygons of land") from None
     near = map.patches[map.rookery].polygon[0][0]
     polygons = [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
-    moved = [
-        shapely.affinity.translate(part, 360 * round((near - part.centroid.x) / 360)) for part in polygons
-    ]
+    moved = [shapely.affinity.translate(part, 360 * round((near - part.centroid.x) / 360)) for part in polygons]
     return shapely.union_all(shapely.make_valid(moved))
 
 
@@ -95,9 +93,7 @@ def _view(habitat: Habitat) -> dict[str, Any]:
         "bounds": window.bounds,
         "land": rings_of(land.simplify((east - west) / 3000)),
         "patches": patches,
-        "beaches": [
-            [x + 360 * round((near - x) / 360), y] for x, y in (b.position for b in map.beaches.values())
-        ],
+        "beaches": [[x + 360 * round((near - x) / 360), y] for x, y in (b.position for b in map.beaches.values())],
     }
 
 

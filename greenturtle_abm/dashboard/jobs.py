@@ -29,13 +29,24 @@ _turns = threading.BoundedSemaphore(max(2, (os.cpu_count() or 2) // 2))
 
 
 class Job:
-    """Starts at once, or when its turn comes. `work` is a module's function, or a partial of one."""
+    """Starts when its turn comes, and ends early once it is not `wanted`.
 
-    def __init__(self, work: Work, *, seconds: float = MOST_SECONDS, memory: int = MOST_BYTES) -> None:
+    `work` is a module's function, or a partial of one.
+    """
+
+    def __init__(
+        self,
+        work: Work,
+        *,
+        wanted: Callable[[], bool] = lambda: True,
+        seconds: float = MOST_SECONDS,
+        memory: int = MOST_BYTES,
+    ) -> None:
         self.waiting = True
         self.done = self.total = 0
         self.answer: Any = None
         self.failure: str | None = None
+        self._wanted = wanted
         self._cancelled = threading.Event()
         self._thread = threading.Thread(target=self._run, args=(work, seconds, memory), daemon=True)
         self._thread.start()
@@ -49,9 +60,14 @@ class Job:
         self._thread.join()
         self.answer = self.failure = None
 
+    def _given_up(self) -> bool:
+        if not self._wanted():
+            self.failure = "The connection was lost, so the work was stopped."
+        return self._cancelled.is_set() or self.failure is not None
+
     def _run(self, work: Work, seconds: float, memory: int) -> None:
         while not _turns.acquire(timeout=0.1):
-            if self._cancelled.is_set():
+            if self._given_up():
                 return
         try:
             self.waiting = False
@@ -74,7 +90,7 @@ class Job:
         with contextlib.suppress(psutil.Error, BrokenPipeError), process:
             try:
                 talk.start()
-                while talk.is_alive() and not self._cancelled.is_set() and not self.failure:
+                while talk.is_alive() and not self._given_up():
                     if time.monotonic() > deadline:
                         self.failure = TOO_MUCH.format("time")
                     elif _memory_of(process) > memory:

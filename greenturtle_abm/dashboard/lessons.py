@@ -65,9 +65,7 @@ class Mystery(Settings):
     def case_for(self, seed: int) -> Case:
         return self.cases[stream(seed, "mystery").integers(len(self.cases))]
 
-    def scenario(
-        self, base: Scenario, case: Case, surveys: Sequence[int], source: object = "mystery"
-    ) -> Scenario:
+    def scenario(self, base: Scenario, case: Case, surveys: Sequence[int], source: object = "mystery") -> Scenario:
         table = base.as_table()
         impacts = [*table["impacts"], *map(dict, case.impacts)]
         observers = [*table["observers"], *(dict(self.surveys[place].observer) for place in surveys)]
@@ -114,9 +112,7 @@ def read_lesson(path: Path) -> Lesson:
         if min(survey.cost for survey in mystery.surveys) > mystery.budget:
             raise InputError(f"{path}: `mystery.budget`: {mystery.budget} buys none of the surveys")
         for place, case in enumerate(mystery.cases):
-            mystery.scenario(
-                scenario, case, range(len(mystery.surveys)), f"{path}, with `mystery.cases.{place}`"
-            )
+            mystery.scenario(scenario, case, range(len(mystery.surveys)), f"{path}, with `mystery.cases.{place}`")
     return Lesson(file, scenario)
 
 

@@ -1,7 +1,7 @@
 """What one server offers. It is all read at the start, and a visitor only ever picks from it by name."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -41,13 +41,14 @@ class Offer:
         read = {name: read_lesson(path) for name, path in _by_name(own_lessons, "lessons").items()}
         for folder in batches:
             if not (folder / "summary.csv").is_file():
-                raise InputError(
-                    f"--batch: {folder} has no summary.csv; expected the folder of a finished batch"
-                )
+                raise InputError(f"--batch: {folder} has no summary.csv; expected the folder of a finished batch")
         loaded = {name: _watched(Scenario.load(path)) for name, path in scenario_files.items()}
         return cls(
             scenarios=loaded,
-            lessons=dict(sorted(read.items(), key=lambda item: item[1].file.order)),
+            lessons={
+                name: lesson if lesson.file.mystery else replace(lesson, scenario=_watched(lesson.scenario))
+                for name, lesson in sorted(read.items(), key=lambda item: item[1].file.order)
+            },
             batches=_by_name(batches),
             model=model or TurtleModel,
         )
@@ -68,9 +69,7 @@ class Offer:
         by_stock: dict[str, dict[str, str]] = {}
         for name, scenario in self.scenarios.items():
             titles = by_stock.setdefault(scenario.stock.title, {})
-            titles[name] = (
-                f"{scenario.title} ({name})" if scenario.title in titles.values() else scenario.title
-            )
+            titles[name] = f"{scenario.title} ({name})" if scenario.title in titles.values() else scenario.title
         return {
             "scenarios": by_stock,
             "lessons": {

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..reports.document import Report
 
 PREVIEW_ROWS = 12
-SHARED_OPTIONS = "where", "sheet", "date_order", "year_column", "date_column", "beach_column"
+SHARED_OPTIONS = "where", "sheet", "date_order", "decimal", "encoding", "year_column", "date_column", "beach_column"
 
 Options = Mapping[str, object]
 Records = Counts | Encounters | Histories | MArray
@@ -46,9 +46,7 @@ def assess(upload: Upload, reading: Options, analysis: Options, progress: Progre
     """The files of the answer, by name. The seed is the command line's default, so the two agree."""
     records = _read(upload, reading)
     result, report = (
-        _from_counts(records, analysis)
-        if isinstance(records, Counts)
-        else _from_tags(records, analysis, progress)
+        _from_counts(records, analysis) if isinstance(records, Counts) else _from_tags(records, analysis, progress)
     )
     return {"report.html": report.html(), "estimates.csv": as_csv(result.summary())}
 
@@ -56,7 +54,7 @@ def assess(upload: Upload, reading: Options, analysis: Options, progress: Progre
 def _read(upload: Upload, reading: Options) -> Records:
     given: dict[str, Any] = {key: str(value)[:200] for key, value in reading.items() if value}
     counts = (given.get("holds") or holds(upload, sheet=given.get("sheet"))) == "counts"
-    wanted = (*SHARED_OPTIONS, "count_column" if counts else "tag_column")
+    wanted = (*SHARED_OPTIONS, *(["month_column", "count_column"] if counts else ["tag_column"]))
     options = {key: value for key, value in given.items() if key in wanted}
     return read_counts(upload, **options) if counts else read_tags(upload, **options)
 
@@ -69,9 +67,7 @@ def _from_counts(counts: Counts, analysis: Options) -> tuple["Assessment", "Repo
     from ..reports.trend import trend_report
     from ..reports.viability import viability_report
 
-    clutches, interval, take = (
-        analysis.get(key) for key in ("clutch_frequency", "remigration_interval", "take")
-    )
+    clutches, interval, take = (analysis.get(key) for key in ("clutch_frequency", "remigration_interval", "take"))
     trend = estimate_trend(
         counts,
         method=str(analysis.get("method", "bayes")),
@@ -104,9 +100,7 @@ def _as_table(records: Records) -> pd.DataFrame:
         return pd.DataFrame({"history": histories, "animals": records.frequency, "group": groups})
     if isinstance(records, MArray):
         again = records.recaptured.sum(axis=1)
-        return pd.DataFrame(
-            {"occasion": records.occasions[:-1], "released": records.released, "seen again": again}
-        )
+        return pd.DataFrame({"occasion": records.occasions[:-1], "released": records.released, "seen again": again})
     return records.table
 
 

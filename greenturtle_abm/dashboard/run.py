@@ -17,7 +17,10 @@ from .jobs import explain
 from .series import record_year
 from .zones import zones_of
 
-SLICE = 0.15  # seconds of work after which a request is answered with the years done so far
+# A request is answered with the years done so far after this much work. It is the thread's own time, so
+# that the tabs of a busy server get equal shares.
+SLICE = 0.025  # seconds
+PATIENCE = 1  # seconds by the clock, for a user's class that waits on something
 MOST_INDIVIDUALS = 500_000  # or twice the starting number, if a teacher's scenario is that large
 MOST_SIGHTINGS = 3_000_000
 
@@ -53,16 +56,14 @@ class Run:
 
     def advance(self, years: int) -> None:
         """At least one year, and as many more of these as fit in a slice."""
-        target, deadline = self.year + years, time.monotonic() + SLICE
+        target, spent, late = self.year + years, time.thread_time() + SLICE, time.monotonic() + PATIENCE
         while self.year < target and not self.finished:
             try:
                 self._step()
             except Exception as error:  # a user's own classes can raise anything
                 logger.exception("Year %d failed", self.year + 1)
-                self.stop_reason = (
-                    f"Year {self.year + 1} failed. {explain(error)}. Press Reset to start again."
-                )
-            if time.monotonic() > deadline:
+                self.stop_reason = f"Year {self.year + 1} failed. {explain(error)}. Press Reset to start again."
+            if time.thread_time() > spent or time.monotonic() > late:
                 return
 
     def close(self) -> None:

@@ -62,9 +62,7 @@ def log_slope(values: Sequence[float | None]) -> float | None:
     if len(points) < 2:
         return None
     middle = sum(year for year, _ in points) / len(points)
-    return sum((year - middle) * log for year, log in points) / sum(
-        (year - middle) ** 2 for year, _ in points
-    )
+    return sum((year - middle) * log for year, log in points) / sum((year - middle) ** 2 for year, _ in points)
 
 
 def trend_error(counts: Sequence[float | None], truth: Sequence[float | None]) -> float | None:
@@ -96,8 +94,7 @@ def charts_of(model: TurtleModel, *, hidden: bool) -> list[Chart]:
 
     adults = [true("adult_females", "Truth"), *observed("estimate", "{} estimate")]
     stages = [
-        true(f"stage_{s}", in_words(s), colour)
-        for s, colour in stage_colours(list(model.setup.stock.stages)).items()
+        true(f"stage_{s}", in_words(s), colour) for s, colour in stage_colours(list(model.setup.stock.stages)).items()
     ]
     nesting = [
         true("nesters", "Nesters"),
@@ -128,9 +125,7 @@ def counters_of(columns: Columns, observers: Sequence[str], *, hidden: bool) -> 
     reporting = next((name for name in observers if now[f"estimate:{name}"] is not None), None)
     estimate = now.get(f"estimate:{reporting}")
 
-    def counter(
-        label: str, value: float | None, note: str, colour: str, secret: bool = hidden
-    ) -> dict[str, Any]:
+    def counter(label: str, value: float | None, note: str, colour: str, secret: bool = hidden) -> dict[str, Any]:
         shown = {"value": None, "note": "hidden"} if secret else {"value": value, "note": note}
         return {"label": label, "colour": colour, "hidden": secret, **shown}
 
@@ -143,12 +138,12 @@ def counters_of(columns: Columns, observers: Sequence[str], *, hidden: bool) -> 
     source = ": ".join(filter(None, [in_words(reporting), error])) if reporting else "no survey this year"
     colour = OBSERVER_COLOURS[observers.index(reporting) % len(OBSERVER_COLOURS) if reporting else 0]
     breeding = f"{now['nesters'] / adults:.0%} of adult females" if adults else ""
-    first_timers = "" if now["neophyte_share"] is None else f"{now['neophyte_share']:.0f}% of nesters are new"
+    clutches = f"{now['nests'] / now['nesters']:.1f} to a nester" if now["nesters"] else ""
     return [
         counter("Adult females", adults, change or "the truth", INK),
         counter("Estimate", estimate, source, colour, secret=False),
         counter("Nesters", now["nesters"], breeding, "#c9b46b"),
-        counter("Nests", now["nests"], first_timers, "#8195a5"),
+        counter("Nests", now["nests"], clutches, "#8195a5"),
     ]
 
 

@@ -36,7 +36,7 @@ SETTINGS = {
     "SOLARA_ASSETS_PROXY": "true",
     "SOLARA_ASSETS_CDN": "offline:/",
     "SOLARA_ASSETS_FONTAWESOME_ENABLED": "false",
-    "SOLARA_KERNEL_CULL_TIMEOUT": "30m",  # how long a sleeping laptop's run is kept
+    "SOLARA_KERNEL_CULL_TIMEOUT": "15m",  # how long a sleeping laptop's run is kept
     "SOLARA_KERNEL_MAX_COUNT": str(MOST_TABS),
     "SOLARA_THEME_LOADER": "plain",
     "SOLARA_THEME_SHOW_BANNER": "false",
@@ -68,12 +68,8 @@ def addresses_for_others(listener: socket.socket) -> list[str]:
     host, port = listener.getsockname()[:2]
     if host != "0.0.0.0":
         return []
-    cards = [
-        card for cards in psutil.net_if_addrs().values() for card in cards if card.family == socket.AF_INET
-    ]
-    return [
-        f"http://{card.address}:{port}" for card in cards if not card.address.startswith(("127.", "169.254."))
-    ]
+    cards = [card for cards in psutil.net_if_addrs().values() for card in cards if card.family == socket.AF_INET]
+    return [f"http://{card.address}:{port}" for card in cards if not card.address.startswith(("127.", "169.254."))]
 
 
 def serve(listener: socket.socket, offer: "Offer", on_ready: Callable[[], None]) -> None:
@@ -111,12 +107,8 @@ def application(offer: "Offer") -> ASGIApp:
     allow_only_requests()
     # Solara's own route for these files fetches what is missing, and deletes a folder that is asked for.
     bundles = Mount("/_solara/cdn", StaticFiles(directory=settings.assets.proxy_cache_dir))
-    routes = [
-        route for route in starlette.routes if getattr(route, "path", "") not in (bundles.path, "/resourcez")
-    ]
-    return guarded(
-        Starlette(routes=[bundles, *routes], lifespan=starlette.lifespan, middleware=starlette.middleware)
-    )
+    routes = [route for route in starlette.routes if getattr(route, "path", "") not in (bundles.path, "/resourcez")]
+    return guarded(Starlette(routes=[bundles, *routes], lifespan=starlette.lifespan, middleware=starlette.middleware))
 
 
 def allow_only_requests() -> None:

@@ -49,11 +49,7 @@ class Session:
         if not self.hidden:
             return self.run.columns
         open_to_all = "estimate:", "count:", "neophytes:"
-        return {
-            name: rows
-            for name, rows in self.run.columns.items()
-            if name == "year" or name.startswith(open_to_all)
-        }
+        return {name: rows for name, rows in self.run.columns.items() if name == "year" or name.startswith(open_to_all)}
 
     def open(self, address: object) -> None:
         try:

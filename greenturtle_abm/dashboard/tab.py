@@ -22,10 +22,10 @@ logger = logging.getLogger(__name__)
 
 
 class Tab:
-    def __init__(self, offer: Offer) -> None:
+    def __init__(self, offer: Offer, connected: Callable[[], bool] = lambda: True) -> None:
         self.offer = offer
         self.session = session = Session(offer)
-        self.desk = desk = Desk(offer)
+        self.desk = desk = Desk(offer, connected)
         # All that a visitor can ask for. A command may return more parts for the reply.
         self._commands: Mapping[str, Callable[..., dict[str, Any] | None]] = {
             "open": session.open,

@@ -26,9 +26,7 @@ def setup_view(session: Session) -> dict[str, Any]:
             asdict(control) | {"value": recipe.values.get(key, control.value)}
             for key, control in controls_of(recipe.base).items()
         ],
-        "actions": [
-            asdict(control) | {"value": levels.get(key, control.value)} for key, control in ACTIONS.items()
-        ],
+        "actions": [asdict(control) | {"value": levels.get(key, control.value)} for key, control in ACTIONS.items()],
         "acted": bool(recipe.actions or recipe.stops),
         "charts": [asdict(chart) for chart in charts_of(run.model, hidden=hidden)],
         "impacts": [] if hidden else run.zones,
@@ -49,9 +47,7 @@ def frame_view(session: Session) -> dict[str, Any]:
         "dots": None if hidden else run.dots.view(),
         "rookery": run.diary.rookery(hidden=hidden),
         "life": None if session.followed is None else run.diary.life(session.followed),
-        "running": [
-            action.key for action in session.recipe.actions if action.first <= run.year + 1 <= action.last
-        ],
+        "running": [action.key for action in session.recipe.actions if action.first <= run.year + 1 <= action.last],
         "stoppable": _under_way(session),
     }
 
@@ -61,8 +57,7 @@ def _under_way(session: Session) -> list[dict[str, str]]:
     return [
         {"name": key, "label": in_words(activity.name)}
         for key, activity in stoppable(recipe.base).items()
-        if activity.first_year <= year < recipe.stops.get(key, last_year_of(activity))
-        and not session.run.finished
+        if activity.first_year <= year < recipe.stops.get(key, last_year_of(activity)) and not session.run.finished
     ]
 
 

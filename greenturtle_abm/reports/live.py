@@ -49,14 +49,10 @@ def chart_figure(
             panel.plot(np.array(pinned[line.column], dtype=float), "--", alpha=0.55, label=label, **style)
     if chart.lines and not chart.logarithmic and chart.lines[0].column in bands:
         lows, highs = np.array(bands[chart.lines[0].column], dtype=float)
-        panel.fill_between(
-            range(len(lows)), lows, highs, color=INK, alpha=0.15, lw=0, label="90% of replicates"
-        )
+        panel.fill_between(range(len(lows)), lows, highs, color=INK, alpha=0.15, lw=0, label="90% of replicates")
     last = max(panel.dataLim.x1, len(columns["year"]) - 1, 1)
     for place, (first, final) in enumerate(span for span in impact_years if span[0] <= last):
-        panel.axvspan(
-            first - 1, min(final, last), color=RED, alpha=0.1, lw=0, label=None if place else "Impact years"
-        )
+        panel.axvspan(first - 1, min(final, last), color=RED, alpha=0.1, lw=0, label=None if place else "Impact years")
     if chart.logarithmic:
         panel.set_yscale("symlog", linthresh=1)  # a stage can be empty
     else:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import solara
+from solara.server import kernel_context
 
 from ..offer import Offer
 from ..tab import Tab
@@ -16,10 +17,19 @@ offer: Offer | None = None  # what `serve` was given; by default, the catalogue
 def Bridge(event_ask: Callable[..., None]) -> None: ...
 
 
+def _new_tab() -> Tab:
+    """A tab that crashes or loses its network never says goodbye, so its jobs watch the connection."""
+    offered = offer or Offer.gather()
+    if not kernel_context.has_current_context():
+        return Tab(offered)
+    statuses = kernel_context.get_current_context().page_status
+    return Tab(offered, lambda: kernel_context.PageStatus.CONNECTED in list(statuses.values()))
+
+
 @solara.component
 def Page() -> Any:
-    tab = solara.use_memo(lambda: Tab(offer or Offer.gather()), [])
-    widget = solara.use_ref(None)
+    tab = solara.use_memo(_new_tab, [])
+    widget: Any = solara.use_ref(None)
 
     def answer(request: Any, buffers: list[memoryview] | None = None) -> None:
         reply = tab.answer(request, bytes(buffers[0]) if buffers else b"")

@@ -13,7 +13,11 @@ export function save(name, content) {
 
 export async function download(name) {
   const { file } = await act("download", { name });
-  if (file) save(name, Uint8Array.from(atob(file), (letter) => letter.charCodeAt(0)));
+  if (file)
+    save(
+      name,
+      Uint8Array.from(atob(file), (letter) => letter.charCodeAt(0)),
+    );
 }
 
 // The bytes of a chosen file, or nothing (and a message) if it cannot be sent.

@@ -1,4 +1,4 @@
-// Numbers as a reader wants them.
+// Numbers and messages as a reader wants them.
 
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const SHORT = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
@@ -13,3 +13,6 @@ export function readable(value) {
 export function tickLabels(ticks) {
   return ticks.map(ticks.at(-1) >= 1e5 ? COMPACT.format : readable);
 }
+
+// Messages mark names with backticks, for the terminal.
+export const quoted = (text) => text.replace(/`([^`]*)`/g, "“$1”");

@@ -2,8 +2,8 @@
 
 import { act, ask, state } from "./store.js";
 
-const FRAME = 1000 / 30; // milliseconds
-const CATCH_UP = 5; // seconds of lag that are made up, as in a background tab
+const FRAME = 1000 / 60; // milliseconds
+const CATCH_UP = 5; // seconds of lag that are made up, as on a busy server or in a background tab
 let turn = 0;
 
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -16,15 +16,17 @@ export async function play({ until = Infinity, hurry = false } = {}) {
   let owed = 1;
   while (mine === turn) {
     const began = performance.now();
-    const years = Math.min(hurry ? 1000 : Math.floor(owed), until - state.frame.year);
+    const from = state.frame.year;
+    const years = Math.min(hurry ? 1000 : Math.floor(owed), until - from);
     if (years > 0) {
       const reply = await ask("advance", { years });
       if (reply.message || state.frame.finished) break;
-      owed %= 1;
+      owed = Math.max(0, owed - (state.frame.year - from));
     }
     if (state.frame.year >= until) break;
-    await sleep(Math.max(0, FRAME - (performance.now() - began)));
-    owed += Math.min((performance.now() - began) / 1000, CATCH_UP) * state.speed;
+    const spare = FRAME - (performance.now() - began);
+    if (spare > 1) await sleep(spare);
+    owed = Math.min(owed + ((performance.now() - began) / 1000) * state.speed, CATCH_UP * state.speed);
   }
   if (mine === turn) pause();
 }

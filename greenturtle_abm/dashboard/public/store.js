@@ -1,5 +1,7 @@
 // What the page knows, and the one way to ask its Python side (dashboard/tab.py) for anything.
 
+import { quoted } from "./format.js";
+
 export const state = Vue.observable({
   view: "simulate",
   menu: null, // the scenarios, lessons and batches on offer
@@ -16,7 +18,7 @@ export const state = Vue.observable({
   cohort: null, // a clicked dot that stands for turtles with no individual life
 });
 
-const PATIENCE = 120_000; // milliseconds after which a reply counts as lost
+const LOST = "The connection broke for a moment. Your run is as you left it.";
 let send = null;
 let awaited = null;
 let queue = Promise.resolve();
@@ -49,8 +51,14 @@ function exchange(command, options, buffers) {
   const id = ++requests;
   const has = { setup: state.setup?.version, map: state.map?.key, years: state.columns.year?.length };
   return new Promise((resolve) => {
-    const timer = setTimeout(() => resolve({ message: "The server did not answer. Reload the page." }), PATIENCE);
-    awaited = { id, resolve: (reply) => (clearTimeout(timer), resolve(reply)) };
+    const settle = (reply) => {
+      clearInterval(watch);
+      resolve(reply);
+    };
+    // A reply that was on its way when the connection broke never comes.
+    const reconnections = solara.debug.reconnectCount;
+    const watch = setInterval(() => solara.debug.reconnectCount !== reconnections && settle({ message: LOST }), 500);
+    awaited = { id, resolve: settle };
     send({ id, command, options, has }, buffers);
   });
 }
@@ -66,6 +74,6 @@ function absorb(reply) {
     const joined = Object.entries(reply.rows.columns).map(([name, added]) => [name, earlier(name).concat(added)]);
     state.columns = Object.freeze(Object.fromEntries(joined));
   }
-  if (reply.message) state.message = reply.message;
+  if (reply.message) state.message = quoted(reply.message);
   return reply;
 }

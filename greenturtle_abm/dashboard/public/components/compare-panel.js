@@ -41,6 +41,7 @@ export default {
           <span id="fan-progress">{{ state.fan.done }} of {{ state.fan.replicates }}</span>
           <button v-if="!drawing" class="quiet" @click="act('fold')">Clear</button>
         </div>
+        <p v-if="state.fan && state.fan.note" class="note">{{ state.fan.note }}</p>
       </fieldset>
     </div>`,
 };

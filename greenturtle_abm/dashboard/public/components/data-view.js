@@ -1,6 +1,7 @@
 // A visitor's own file: how it was read, and then its report. The file stays in the browser between jobs.
 
 import { bytesOf, runJob, save } from "../files.js";
+import { quoted } from "../format.js";
 import { state } from "../store.js";
 import DropZone from "./drop-zone.js";
 import JobProgress from "./job-progress.js";
@@ -9,25 +10,38 @@ const READING = {
   where: "Only rows where",
   sheet: "Sheet",
   year_column: "Year column",
+  month_column: "Month column",
   date_column: "Date column",
   beach_column: "Beach column",
   count_column: "Count column",
   tag_column: "Tag column",
+  decimal: "Decimal mark",
+  encoding: "Encoding",
 };
+const EXAMPLES = { where: "species=green", decimal: "point or comma", encoding: "cp1250" };
 
 export default {
   components: { DropZone, JobProgress },
   data: () => ({
     state,
     READING,
+    EXAMPLES,
     name: "",
     job: null,
     read: null,
     report: null,
     reading: { holds: "", date_order: "", ...Object.fromEntries(Object.keys(READING).map((key) => [key, ""])) },
-    analysis: { command: "trend", method: "bayes", clutch_frequency: "", remigration_interval: "", take: "", model: "cjs" },
+    analysis: {
+      command: "trend",
+      method: "bayes",
+      clutch_frequency: "",
+      remigration_interval: "",
+      take: "",
+      model: "cjs",
+    },
   }),
   methods: {
+    quoted,
     save,
     async take(file) {
       const bytes = this.job ? null : await bytesOf(file);
@@ -37,7 +51,12 @@ export default {
       this.readFile();
     },
     work(command, options) {
-      return runJob(command, { name: this.name, reading: this.reading, ...options }, this.bytes, (job) => (this.job = job));
+      return runJob(
+        command,
+        { name: this.name, reading: this.reading, ...options },
+        this.bytes,
+        (job) => (this.job = job),
+      );
     },
     async readFile() {
       this.read = this.report = null;
@@ -65,7 +84,7 @@ export default {
                 <option value="">work it out</option><option value="dmy">day first</option><option value="mdy">month first</option></select>
               <template v-for="(label, key) in READING">
                 <label :for="key">{{ label }}</label>
-                <input :id="key" v-model.trim="reading[key]" :placeholder="key === 'where' ? 'species=green' : ''">
+                <input :id="key" v-model.trim="reading[key]" :placeholder="EXAMPLES[key]">
               </template>
             </div>
             <button class="plain" @click="readFile">Read again</button>
@@ -108,8 +127,8 @@ export default {
         </template>
         <div v-else-if="read" class="reading">
           <h2>{{ name }} was read as {{ read.holds }}</h2>
-          <ul><li v-for="note in read.notes">{{ note }}</li></ul>
-          <p v-for="warning in read.warnings" class="note">{{ warning }}</p>
+          <ul><li v-for="note in read.notes">{{ quoted(note) }}</li></ul>
+          <p v-for="warning in read.warnings" class="note">{{ quoted(warning) }}</p>
           <table>
             <caption>The first {{ read.rows.length }} of {{ read.length }} rows, as they were understood</caption>
             <tr><th v-for="name in read.header" scope="col">{{ name }}</th></tr>

@@ -6,12 +6,14 @@ import { pause } from "../player.js";
 import { act, state } from "../store.js";
 
 const FRAME = 28; // least milliseconds between paintings: every second refresh of a 60 Hz screen
+const STRAINED = 60; // milliseconds between refreshes, beyond which only new years are painted
 const GLIDE = 900; // milliseconds for which the nesters swim on after a new year
 
 export default {
   data: () => ({ state, closeUp: null }),
   computed: {
-    impacts: () => state.setup.impacts.filter(({ first, last }) => first <= state.frame.year && state.frame.year <= last),
+    impacts: () =>
+      state.setup.impacts.filter(({ first, last }) => first <= state.frame.year && state.frame.year <= last),
   },
   watch: {
     "state.frame"(frame, before) {
@@ -26,7 +28,14 @@ export default {
     },
   },
   mounted() {
-    Object.assign(this, { painter: new MapPainter(this.$refs.canvas), clock: 0, painted: 0, swimUntil: 0 });
+    Object.assign(this, {
+      painter: new MapPainter(this.$refs.canvas),
+      clock: 0,
+      painted: 0,
+      swimUntil: 0,
+      ticked: 0,
+      gap: 0,
+    });
     this.sizes = new ResizeObserver(() => this.paint());
     this.sizes.observe(this.$refs.canvas);
     document.fonts.ready.then(() => ((this.painter.key = null), this.paint())); // names are drawn only once
@@ -44,7 +53,10 @@ export default {
       this.request = 0;
       const swimming = state.playing || now < this.swimUntil;
       if (swimming) this.repaint();
-      if (swimming && now - this.painted < FRAME && this.paintedFrame === state.frame) return;
+      this.gap += 0.2 * (Math.min(now - this.ticked, 200) - this.gap);
+      this.ticked = now;
+      const due = now - this.painted >= FRAME && this.gap < STRAINED;
+      if (swimming && !due && this.paintedFrame === state.frame) return;
       if (swimming) this.clock += Math.min(now - this.painted, 100);
       this.painted = now;
       this.paint();

@@ -17,8 +17,19 @@ import TransportBar from "./transport-bar.js";
 
 export default {
   components: {
-    ActionPanel, ChartCard, ComparePanel, CounterTiles, LessonBar, LifeCard, MapCard, MysteryPanel, RookeryCard,
-    ScenarioChoice, SettingsPanel, TabStrip, TransportBar,
+    ActionPanel,
+    ChartCard,
+    ComparePanel,
+    CounterTiles,
+    LessonBar,
+    LifeCard,
+    MapCard,
+    MysteryPanel,
+    RookeryCard,
+    ScenarioChoice,
+    SettingsPanel,
+    TabStrip,
+    TransportBar,
   },
   data: () => ({ state, panel: "settings", panels: { settings: "Settings", action: "Act now", compare: "Compare" } }),
   template: `

@@ -3,12 +3,13 @@
 import { save } from "../files.js";
 import { readable } from "../format.js";
 
+const TELLING = "adults_from_nests_error"; // shown first where there is one: all three factors move it
 const COLOURS = ["#56B4E9", "#0072B2", "#003f63", "#E69F00", "#009E73", "#CC79A7"];
 
 export default {
   props: ["batch"],
   data() {
-    return { tableName: Object.keys(this.batch.tables)[0], wanted: "", split: this.batch.factors[0], chosen: {} };
+    return { tableName: Object.keys(this.batch.tables)[0], wanted: TELLING, split: this.batch.factors[0], chosen: {} };
   },
   computed: {
     table() {
@@ -22,7 +23,8 @@ export default {
       return this.table.rows.filter((row) => slices.every((name) => row[name] === this.slice(name)));
     },
     range() {
-      const reach = (sign) => this.rows.map((row) => (row[this.measure] ?? 0) + sign * (row[`${this.measure}_se`] ?? 0));
+      const reach = (sign) =>
+        this.rows.map((row) => (row[this.measure] ?? 0) + sign * (row[`${this.measure}_se`] ?? 0));
       const [least, most] = [Math.min(0, ...reach(-1)), Math.max(0, ...reach(1))];
       return { least, width: most - least || 1 };
     },
@@ -31,7 +33,8 @@ export default {
     },
     panels() {
       const levels = (rows, name) => [...new Set(rows.map((row) => row[name]))];
-      const parts = (rows, name) => levels(rows, name).map((level) => [level, rows.filter((row) => row[name] === level)]);
+      const parts = (rows, name) =>
+        levels(rows, name).map((level) => [level, rows.filter((row) => row[name] === level)]);
       return parts(this.rows, this.split).map(([level, rows]) => ({
         level,
         groups: parts(rows, this.others.length > 1 ? this.others[0] : undefined),
@@ -51,7 +54,10 @@ export default {
     },
     span(from, to) {
       const { least, width } = this.range;
-      return { left: `${(100 * (Math.min(from, to) - least)) / width}%`, width: `${(100 * Math.abs(to - from)) / width}%` };
+      return {
+        left: `${(100 * (Math.min(from, to) - least)) / width}%`,
+        width: `${(100 * Math.abs(to - from)) / width}%`,
+      };
     },
     bar(row, place) {
       return { ...this.span(0, row[this.measure] ?? 0), background: COLOURS[place % COLOURS.length] };

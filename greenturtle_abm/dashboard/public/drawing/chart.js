@@ -23,7 +23,13 @@ export function paintChart(canvas, { chart, columns, years, impacts, pinned, ban
     const [from, to] = [Math.max(0, impact.first - 1), Math.min(last, impact.last)].map(x);
     if (to > from) pen.fillRect(from, plot.top, to - from, plot.bottom - plot.top);
   }
-  paintAxes(pen, plot, chart.axis, { ticks, y }, { ticks: roundTicks(0, last, width / 110, 1).filter((t) => t <= last), x });
+  paintAxes(
+    pen,
+    plot,
+    chart.axis,
+    { ticks, y },
+    { ticks: roundTicks(0, last, width / 110, 1).filter((t) => t <= last), x },
+  );
   if (band) paintBand(pen, band, x, y);
   for (let place = chart.lines.length - 1; place >= 0; place--) {
     const { colour, truth } = chart.lines[place];
@@ -102,7 +108,13 @@ function paintLine(pen, values, x, y, { colour, width, dash, alpha, marks }) {
     }
   });
   pen.save();
-  Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: width, globalAlpha: alpha, lineJoin: "round" });
+  Object.assign(pen, {
+    strokeStyle: colour,
+    fillStyle: colour,
+    lineWidth: width,
+    globalAlpha: alpha,
+    lineJoin: "round",
+  });
   pen.setLineDash(dash);
   pen.stroke(line);
   pen.fill(dots);

@@ -39,7 +39,11 @@ export class MapPainter {
     this.key = key;
     this.project = projection(map.patches[closeUp]?.bounds ?? map.bounds, width, height);
     this.ground = paintGround(map, this.project, width, height);
-    const covered = [[0, height - 150, 165, height], [0, height - 42, 285, height], [width - 170, 0, width, 66]]; // key, button, impacts
+    const covered = [
+      [0, height - 150, 165, height],
+      [0, height - 42, 285, height],
+      [width - 170, 0, width, 66],
+    ]; // key, button, impacts
     this.names = paintNames(map, this.project, width, height, covered);
     this.spots = map.patches.map((patch) => patch.spots.map(this.project));
     this.beaches = map.beaches.map(this.project);

@@ -34,15 +34,7 @@ def activity_column(table: Table) -> Column | None:
         asks = column.words in ({"nested"}, {"nest"}, {"laid"}, {"false", "crawl"})
         if asks and _answers(column) and (column.words != {"nest"} or not column.mostly(lambda c: _said(c) in "01")):
             return column
-        is_remark = column.words & {
-            "notes",
-            "note",
-            "remarks",
-            "comments",
-            "comment",
-            "observaciones",
-            "fate",
-        }
+        is_remark = column.words & {"notes", "note", "remarks", "comments", "comment", "observaciones", "fate"}
         if is_remark or len(column.cells) > 30 or (_answers(column) and column.role != "activity"):
             continue
         said = [_said(cell) for cell in column.sample()]

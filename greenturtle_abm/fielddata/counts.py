@@ -9,29 +9,19 @@ import numpy as np
 import pandas as pd
 
 from . import filters
-from .dates import (
-    year_of,
-)
+from .dates import year_of
 from .entries import cell_entries, nest_totals
-from .keys import (
-    Clock,
-    check_month,
-    drop_timeless,
-    drop_totals,
-    fill_down,
-    filled,
-    find_clock,
-    place_columns,
-)
+from .keys import Clock, check_month, drop_timeless, drop_totals, fill_down, filled, find_clock, place_columns
 from .layouts import Layout, Unit, find_layout
 from .logarithms import natural_scale
-from .numbers import is_amount, read_numbers
+from .numbers import is_amount, read_numbers, written
 from .opening import Source, read_table
 from .records import Counts
-from .table import Column, Table, counted, listed, quoted, text
+from .table import Column, Table, counted, listed, quoted, span, text
 from .tidy import tidy
 from .vocabulary import SPECIES, is_note, role_of, words
 
+_EFFORT = {"effort", "esfuerzo", "surveys", "surveyed", "patrols", "nights", "coverage"}
 _LAYOUTS = {
     "beach": "counts in {columns}",
     "year": "a column for each year",
@@ -115,7 +105,7 @@ def _counts(table: Table, options: _Options) -> Counts:
     else:
         columns = [table[position] for position in layout.values]
         values = natural_scale(table, columns, read_numbers(table, columns, options.decimal), options.logarithms)
-        entries = cell_entries(table, clock, layout, values, options.date_order)
+        entries = cell_entries(table, clock, layout, _unsurveyed(table, values), options.date_order)
     for test in later:
         tested = entries.times.year if role_of(test.column) == "year" else np.array(entries.names)[entries.beach]
         entries = entries.take(filters.passing(table, Column.of(test.column, 0, tested), test), rename=True)
@@ -194,23 +184,33 @@ def _notes(table: Table, layout: Layout) -> np.ndarray:
     return cited | (prose & (counts == 0))  # `Source: NOAA, 2020` spills a number into the next cell
 
 
+def _unsurveyed(table: Table, values: np.ndarray) -> np.ndarray:
+    """A zero beside no effort is a gap."""
+    for column in (column for column in table.having("other") if column.words & _EFFORT):
+        idle = column.each(lambda cell: written(cell).point == 0 or text(cell).casefold() in ("no", "n", "false"))
+        if (gaps := idle[:, None] & (values == 0)).any() and not (values[idle] > 0).any():
+            where = table.place(gaps.any(axis=1))
+            table.warnings.append(f"Read a count of 0 as a gap where `{column.title}` shows no effort ({where}).")
+            values = np.where(gaps, np.nan, values)
+    return values
+
+
 def _summary(table: Table, clock: Clock, layout: Layout, frame: pd.DataFrame) -> str:
     def titles(positions: list[int]) -> str:
         return listed(quoted(table[position].title) for position in positions)
 
     parts = [_LAYOUTS[layout.across].format(columns=titles(layout.values))]
-    parts += [f"time in {titles(clock.positions[:1] if clock.date else clock.positions)}"] * bool(clock.positions)
-    parts += [f"beaches in {titles([layout.beach])}"] * bool(layout.beach)
+    if clock.positions:
+        parts.append(f"time in {titles([clock.date] if clock.date else clock.positions)}")
+    if layout.beach:
+        parts.append(f"beaches in {titles([layout.beach])}")
     used = {*clock.positions, layout.beach, *layout.values}
     unused = [c.position for c in table.columns if c.position not in used and c.sample() and layout.values]
-    years, counts = frame["year"].to_numpy(), frame["count"].to_numpy()
+    years, gaps = frame["year"].to_numpy(), int(frame["count"].isna().sum())
     kind = "nightly" if "date" in frame else "monthly" if "month" in frame else "yearly"
-    span = f"{years.min()}" + f" to {years.max()}" * bool(np.ptp(years))
-    gaps = int(np.isnan(counts).sum())
     return (
         f"Read {counted(len(table), 'row')} of {table.name}: {', '.join(parts)}. They give "
-        f"{counted(len(counts) - gaps, f'{kind} count')}, {span}"
-        + f", and {counted(gaps, 'gap')}" * bool(gaps)
-        + "."
-        + f" Not used: {titles(unused)}." * bool(unused)
+        f"{counted(len(frame) - gaps, f'{kind} count')}, {span(years.min(), years.max())}"
+        + (f", and {counted(gaps, 'gap')}." if gaps else ".")
+        + (f" Not used: {titles(unused)}." if unused else "")
     )

@@ -9,20 +9,11 @@ from ..errors import InputError
 from . import filters
 from .activities import activity_column, false_crawls, newness
 from .dates import month_name, season_start, split_season_start
-from .keys import (
-    Times,
-    drop_timeless,
-    drop_totals,
-    fill_down,
-    find_clock,
-    names_in,
-    place_columns,
-    read_times,
-)
+from .keys import Times, drop_timeless, drop_totals, fill_down, find_clock, names_in, place_columns, read_times
 from .linking import contradict, identity_columns, link, tagged
 from .numbers import is_amount, read_numbers
 from .records import Encounters
-from .table import Cell, Column, Table, counted, listed, quoted, text
+from .table import Cell, Column, Table, counted, listed, quoted, span, text
 from .vocabulary import is_missing, role_of
 
 _SEXES = dict.fromkeys(("f", "h", "female", "hembra", "femelle", "♀"), "female")
@@ -143,10 +134,7 @@ def _encounters(
     if length := table.named(options.length) if options.length else _length_column(table):
         frame["length"], used["lengths"] = _lengths(table, length, options.decimal), [length.position]
     if said := newness(table):
-        frame["new"], used["new turtles"] = (
-            _new(table, said[1], frame[time], animal, names),
-            [said[0].position],
-        )
+        frame["new"], used["new turtles"] = (_new(table, said[1], frame[time], animal, names), [said[0].position])
     if activity := activity_column(table):
         frame["nested"], used["false crawls"] = ~false_crawls(activity), [activity.position]
     for species in table.having("species")[:1]:
@@ -229,11 +217,10 @@ def _summary(table: Table, frame: pd.DataFrame, used: dict[str, list[int]], star
         f"{what} in {listed(quoted(table[position].title) for position in positions)}"
         for what, positions in used.items()
     )
-    first, last = frame["season"].min(), frame["season"].max()
+    years = span(frame["season"].min(), frame["season"].max())
     return (
         f"Read {counted(len(table), 'row')} of {table.name}: {columns}. They give "
-        f"{counted(len(frame), 'encounter')} of {counted(frame['turtle'].nunique(), 'turtle')}, {first}"
-        + f" to {last}" * bool(last > first)
-        + f", in seasons that begin in {month_name(start)}" * (start > 1)
+        f"{counted(len(frame), 'encounter')} of {counted(frame['turtle'].nunique(), 'turtle')}, {years}"
+        + (f", in seasons that begin in {month_name(start)}" if start > 1 else "")
         + "."
     )

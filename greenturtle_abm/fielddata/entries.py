@@ -7,15 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .activities import activity_column, nests
-from .dates import (
-    month_name,
-    month_of,
-    read_dates,
-    season_start,
-    split_season,
-    split_season_start,
-    year_in_name,
-)
+from .dates import month_name, month_of, read_dates, season_start, split_season, split_season_start, year_in_name
 from .keys import Clock, Times, names_in, read_times, with_days
 from .layouts import Layout, beach_name
 from .table import Column, Table, listed, quoted

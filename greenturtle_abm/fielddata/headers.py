@@ -11,7 +11,7 @@ from .dates import is_date, month_of, year_in_name
 from .files import ROWS_AROUND, check_size
 from .numbers import is_number
 from .table import Cell, Column, Table, WrongTableError, clean, quoted, text
-from .vocabulary import is_missing, role_of
+from .vocabulary import is_missing, role_of, words
 
 _UNIT = re.compile(r"[(\[].*[)\]]|[dmya]{1,4}([-/.][dmya]{1,4}){2}|yyyy|aaaa|n|no\.?|[cmk]?m|kg|g|%|units?", re.I)
 
@@ -34,11 +34,23 @@ def table_from(name: str, rows: list[Sequence[Any]], separator: str = "") -> Tab
         for position, (title, above) in enumerate(_names(upper, lower), 1)
     ]
     table = Table(name, columns, np.arange(start + 1, len(rows) + 1), separator)
-    named = [column for column in columns if column.name]
-    repeats = sum(column.each(lambda cell, title=column.name: text(cell) == title) for column in named)  # type: ignore[misc]
-    if named:
-        table.set_aside(np.asarray(repeats == len(named)), "repeating the header, and joined the tables", warn=True)
+    _account_for_title(table, top[: max(start - 1, 0)], sum(bool(column.name) for column in columns))
+    _drop_repeated_headers(table)
     return table
+
+
+def _account_for_title(table: Table, above: list[list[Cell]], width: int) -> None:
+    full = [row for row in above if sum(cell != "" for cell in row) >= width and any(map(_is_value, row))]
+    if len(full) > 1:
+        table.warnings.append(f"Took row {len(above) + 1} for the header, and did not read the numbers above it.")
+
+
+def _drop_repeated_headers(table: Table) -> None:
+    named = [column for column in table.columns if column.name]
+    repeats = np.full(len(table), bool(named))
+    for column in named:
+        repeats &= column.each(text, object) == column.name
+    table.set_aside(repeats, "repeating the header, and joined the tables", warn=True)
 
 
 def _is_value(cell: Cell) -> bool:
@@ -51,9 +63,11 @@ def _is_timeline(row: list[Cell]) -> bool:
     years = [year for cell in row if (year := year_in_name(text(cell))) is not None]
     if len(values) >= 3 and all(map(is_date, values)):
         return len(set(values)) == len(values) > sum(cell != "" for cell in row) / 2
+    if len(years) < max(len(values), 2):
+        return False
     steps = np.diff(years)
-    in_order = len(years) >= max(len(values), 2) and ((steps > 0).all() or (steps < 0).all())
-    return bool(in_order and np.abs(steps).min() <= 10)
+    in_order = ((steps > 0).all() or (steps < 0).all()) and np.abs(steps).min() <= 10
+    return bool(in_order or (len(set(years)) > 2 and np.ptp(years) <= len(years)))
 
 
 def _likeness(row: list[Cell]) -> int:
@@ -82,7 +96,7 @@ def _header(top: list[list[Cell]], filled: list[int]) -> tuple[list[Cell], list[
     best = max(scores, key=scores.__getitem__, default=0)
     if not scores.get(best):
         return blank, blank, 0
-    # A row of counts such as 1990, 2005 can pass for years, but then a plainer header stands above it.
+    # A row of data can look like a header, but then a plainer header and more data stand above it.
     earlier = [n for n in scores if n < best and scores[n] > 3 and not any(map(_is_value, top[n]))]
     if earlier and any(map(_is_value, top[best])) and any(earlier[-1] < n < best for n in with_values):
         best = earlier[-1]
@@ -94,10 +108,14 @@ def _header(top: list[list[Cell]], filled: list[int]) -> tuple[list[Cell], list[
     return above if spans else blank, top[best], best + 1
 
 
+def _is_term(cell: Cell) -> bool:
+    return len(words(text(cell))) == 1 and bool(role_of(text(cell)))
+
+
 def _continues(header: list[Cell], row: list[Cell], below: list[list[Cell]]) -> bool:
     """Whether the row under the header is its second row: words over columns of numbers."""
     labelled = [cell for cell, name in zip(row, header, strict=True) if role_of(text(name)) == "beach"]
-    if _is_timeline(header) and not all(cell == "" or role_of(text(cell)) for cell in labelled or row[:1]):
+    if _is_timeline(header) and not all(cell in ("", *header) or _is_term(cell) for cell in labelled or row[:1]):
         return False
     if any(map(_is_value, row)):
         return _is_timeline(row) and any(a == "" != b for a, b in zip(header, row, strict=True))

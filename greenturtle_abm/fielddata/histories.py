@@ -95,7 +95,7 @@ def _histories(encounters: Encounters, occasion: np.ndarray, **timing: Any) -> H
     return Histories(
         name=encounters.name,
         notes=encounters.notes,
-        warnings=encounters.warnings + (warning,) * bool(missed),
+        warnings=(*encounters.warnings, warning) if missed else encounters.warnings,
         seen=seen,
         frequency=np.ones(len(names), dtype=int),
         lost=np.zeros(len(names), dtype=bool),

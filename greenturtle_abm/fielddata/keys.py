@@ -12,16 +12,7 @@ from .numbers import is_amount, is_number
 from .table import Cell, Column, Table, text
 from .vocabulary import FILLERS, PLACES, folded, is_missing, is_total
 
-_LATER_DATES = {
-    "hatch",
-    "hatching",
-    "hatched",
-    "emergence",
-    "excavation",
-    "excavated",
-    "inventory",
-    "eclosion",
-}
+_LATER_DATES = {"hatch", "hatching", "hatched", "emergence", "excavation", "excavated", "inventory", "eclosion"}
 _LATER_DATES |= {"entered", "entry", "modified", "updated", "created", "first", "last", "previous", "end"}
 _LATER_DATES |= {"tagged", "tagging", "original", "birth", "exhumacion", "expected", "fin"}
 
@@ -78,13 +69,7 @@ def _is_day_and_month(cell: Cell) -> bool:
 def find_clock(table: Table, date: str | None, year: str | None, month: str | None = None) -> Clock:
     """The columns of time: those that the user names, else by their names, else by what they hold."""
     years = [table.named(year)] if year else [c for c in table.having("year") if c.mostly(_is_year, 0.2)]
-    years.sort(
-        key=lambda column: (
-            column.mostly(split_season),
-            "season" in column.words,
-            len(column.words - FILLERS),
-        )
-    )
+    years.sort(key=lambda column: (column.mostly(split_season), "season" in column.words, len(column.words - FILLERS)))
     months = [table.named(month)] if month else [c for c in table.having("month") if c.mostly(month_of)]
     dates = [table.named(date)] if date else [] if year else _date_columns(table, years)
     if dates and (date or not months or not years or dates[0].role == "date"):
@@ -127,12 +112,12 @@ def is_beach(column: Column) -> bool:
 
 
 def names_in(column: Column) -> tuple[np.ndarray, list[str]]:
-    """Each row's place in a list of names, where names that differ only in case or accents are one."""
-    first: dict[str, str] = {}
-    for cell in column.cells:
-        first.setdefault(folded(text(cell)), text(cell))
-    places = {key: place for place, key in enumerate(first)}
-    return column.each(lambda cell: places[folded(text(cell))], int), list(first.values())
+    """Each row's place in a list of names. Of spellings that differ only in case or accents, the commonest serves."""
+    spellings: dict[str, str] = {}
+    for code in np.argsort(-np.bincount(column.codes), kind="stable"):
+        spellings.setdefault(folded(text(column.cells[code])), text(column.cells[code]))
+    places = {key: place for place, key in enumerate(spellings)}
+    return column.each(lambda cell: places[folded(text(cell))], int), list(spellings.values())
 
 
 def drop_totals(table: Table, positions: Sequence[int]) -> None:

@@ -74,12 +74,7 @@ def read_m_array(table: Table, decimal: str | None, no_effort: list[str]) -> MAr
 
 
 def _m_array(
-    table: Table,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    let_go: np.ndarray,
-    again: np.ndarray,
-    no_effort: list[str],
+    table: Table, rows: np.ndarray, columns: np.ndarray, let_go: np.ndarray, again: np.ndarray, no_effort: list[str]
 ) -> MArray:
     times = np.union1d(rows, columns)
     released, recaptured = np.zeros(len(times), dtype=int), np.zeros((len(times), len(times)), dtype=int)

@@ -16,6 +16,7 @@ from .table import counted, listed, quoted
 
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(\d{1,30}([.,]\d*)?|\.\d+)([eE](-\d{1,3}|\+?\d\d?))?", re.ASCII)
+_NO_EFFORT = "occasions without effort, on which to fix p at 0"
 _STATEMENT = re.compile(r"(proc|glabel|time)\b", re.IGNORECASE)  # Program RELEASE's, which MARK accepts
 
 
@@ -31,6 +32,7 @@ def read_inp(name: str, content: str, groups: list[str]) -> Histories:
     seen, dotted = history_matrix([record[0] for record in records], lambda n: f"{name}, line {lines[n]}")
     numbers = _numbers(name, lines, records)
     stated = _stated(content)
+    dotted |= np.isin(np.arange(1, len(dotted) + 1).astype(str), stated.get(_NO_EFFORT, []))
     groups = groups or stated.get("groups", [])
     count = len(groups) or _group_count(numbers, content, warnings)
     if count > numbers.shape[1]:
@@ -149,7 +151,7 @@ def _stated(content: str) -> dict[str, list[str]]:
     """What `inp_text` writes in its comments, for which the format has no other place."""
     stated = {}
     for comment in _comments(content)[:10]:
-        if match := re.fullmatch(r" (groups|covariates|occasions|intervals): (\[[^\[].*\]) ", comment):
+        if match := re.fullmatch(rf" (groups|covariates|occasions|intervals|{_NO_EFFORT}): (\[[^\[].*\]) ", comment):
             try:
                 stated[match[1]] = [str(item) for item in json.loads(match[2])]
             except ValueError:
@@ -164,12 +166,10 @@ def inp_text(histories: Histories) -> str:
         "covariates": list(histories.covariates),
         "occasions": histories.occasions,
         "intervals": [int(step) if step % 1 == 0 else step for step in histories.intervals.tolist()],
+        _NO_EFFORT: (np.flatnonzero(~histories.surveyed) + 1).tolist(),
     }
     safe = {key: json.dumps(value).replace("*", r"\u002a") for key, value in about.items() if value}
     lines = [f"/* {key}: {value} */" for key, value in safe.items()]
-    if not histories.surveyed.all():
-        unsurveyed = np.flatnonzero(~histories.surveyed) + 1
-        lines.append(f"/* no effort, so fix p at 0, on occasions {listed(unsurveyed, len(unsurveyed))} */")
     signed = np.where(histories.lost, -histories.frequency, histories.frequency)
     for row, history in enumerate(histories.seen.astype(np.uint8) + ord("0")):
         frequencies = [signed[row] * (histories.group[row] == group) for group in range(len(histories.groups))]

@@ -31,11 +31,11 @@ def history_matrix(histories: Sequence[str], place: Callable[[int], str]) -> tup
             raise InputError(f"{place(row)}: found {quoted(history)}; expected a capture history of 0s and 1s")
     if (lengths != usual).any():
         row = int(np.argmax(lengths != usual))
+        stripped = all(history.startswith("1") for history in histories)
         raise InputError(
             f"{place(row)}: the histories are of unequal length: {quoted(histories[row])} has "
             f"{counted(lengths[row], 'occasion')}; expected {usual}, like most others"
-            + ". A spreadsheet may have dropped the leading zeros"
-            * all(h.startswith("1") for h in histories)
+            + (". A spreadsheet may have dropped the leading zeros" if stripped else "")
         )
     marks = np.frombuffer("".join(histories).encode(), dtype="S1").reshape(len(histories), usual)
     seen, dots = marks == b"1", marks == b"."
@@ -85,9 +85,9 @@ def assemble(
     summary = (
         f"Read the capture histories of {counted(int(np.abs(signed).sum()), 'animal')} over "
         f"{counted(len(occasions), 'occasion')} from {name}"
-        + f"; groups {listed(map(quoted, groups))}" * (len(groups) > 1)
-        + f"; covariates {listed(map(quoted, covariates))}" * bool(covariates)
-        + f"; {lost:,} lost on capture" * bool(lost)
+        + (f"; groups {listed(map(quoted, groups))}" if len(groups) > 1 else "")
+        + (f"; covariates {listed(map(quoted, covariates))}" if covariates else "")
+        + (f"; {lost:,} lost on capture" if lost else "")
     )
     years = [year_in_name(occasion.split(".")[0]) for occasion in occasions]
     return Histories(
@@ -157,45 +157,27 @@ def occasion_columns(table: Table) -> list[Column]:
 
 
 def read_histories(table: Table, options: TagOptions) -> Histories:
-    column, across = history_column(table), occasion_columns(table)
-    positions = [column.position] if column else [column.position for column in across]
-    drop_totals(table, [c.position for c in table.columns if c.role not in ("group", "sex")])
-    timing: dict = {}
+    column = history_column(table)
+    positions = [column.position] if column else [column.position for column in occasion_columns(table)]
+    drop_totals(table, [c.position for c in table.columns if c.role not in ("group", "sex", "beach")])
     if column:
-        remarks = table[column.position].each(_is_remark)
-        table.set_aside(remarks & ~remarks.all(), "without a history", warn=True)
-        seen, timing["dotted"] = history_matrix(
-            _padded(table, table[column.position]), lambda row: f"{table.name}, row {table.rows[row]}"
-        )
+        seen, timing = _in_one_column(table, column.position)
     else:
-        said = np.any([table[position].each(lambda cell: _sighting(cell) >= 0) for position in positions], axis=0)
-        table.set_aside(~said & said.any(), "without a history")
-        seen, timing = _by_occasion(table, [table[position] for position in positions], options.date_order)
+        seen, timing = _by_occasion(table, positions, options.date_order)
 
     rest = [column for column in table.columns if column.position not in positions]
-    sizes = [column for column in rest if column.role in ("frequency", "count") and column.mostly(is_number)]
-    sizes = [column for column in sizes if column.role == "frequency" or not identity_columns(table)][:1]
-    sizes = [c for c in sizes if c.role == "frequency" or "total" not in c.words]
-    if column and not any(other.name for other in table.columns):
-        sizes = [other for other in rest if other.mostly(is_number, 1) and other.position > column.position]
-        if len(sizes) > 1:
-            raise table.lacks("names for the numbers beside the histories", "add a header, such as ch,freq,sex")
-    signed = _frequencies(table, sizes[0], options.decimal) if sizes else np.ones(len(table), dtype=int)
+    size = _frequency_column(table, rest, positions[-1])
+    signed = _frequencies(table, size, options.decimal) if size else np.ones(len(table), dtype=int)
     group = table.named(options.group) if options.group else next(iter(table.having("group", "sex")), None)
     labels = labels_of(group) if group and group.sample() else np.full(len(table), "all", dtype=object)
     places, groups = pd.factorize(np.where(labels == "", "unknown", labels), sort=True)
     for animal in identity_columns(table)[:1]:
         tags = pd.Series(animal.each(lambda cell: " ".join(tags_in(cell)), object))
-        contradict(
-            table,
-            "A turtle has two rows, read as two animals",
-            map(quoted, tags[tags.duplicated() & (tags != "")]),
-        )
-    measures = [c for c in rest if c.role in ("", "length", "other") and c.name and c not in (*sizes, group)]
+        twice = tags[tags.duplicated() & (tags != "")]
+        contradict(table, "A turtle has two rows, read as two animals", map(quoted, twice))
+    measures = [c for c in rest if c.role in ("", "length", "other") and c.name and c not in (size, group)]
     measures = [c for c in measures if "id" not in c.words and c.each(is_number).all()]
-    covariates = {c.name: read_numbers(table, [c], options.decimal)[:, 0] for c in measures}
-    if sizes:
-        table.notes.append(f"Took `{sizes[0].title}` for the number of animals with each history.")
+    covariates = {column.name: read_numbers(table, [column], options.decimal)[:, 0] for column in measures}
     return assemble(
         table.name,
         seen,
@@ -207,6 +189,30 @@ def read_histories(table: Table, options: TagOptions) -> Histories:
         warnings=table.warnings,
         **timing,
     )
+
+
+def _frequency_column(table: Table, rest: list[Column], after: int) -> Column | None:
+    """The column that says how many animals share each history. Where rows are named animals, `n` is not it."""
+    numeric = [column for column in rest if column.mostly(is_number)]
+    found = [column for column in numeric if column.role == "frequency" or "freq" in column.words]
+    if not any(column.name for column in table.columns):
+        found = [column for column in numeric if column.position > after]
+    elif not found and not identity_columns(table):
+        found = [c for c in numeric if (c.role == "count" or "males" in c.words) and "total" not in c.words]
+    if len(found) > 1:
+        raise InputError(
+            f"{table.name}: the animals could be counted in {listed(quoted(column.title) for column in found)}; "
+            "expected one column `freq`, and any groups in a column `group`"
+        )
+    return found[0] if found else None
+
+
+def _in_one_column(table: Table, position: int) -> tuple[np.ndarray, dict]:
+    remarks = table[position].each(_is_remark)
+    table.set_aside(remarks & ~remarks.all(), "without a history", warn=True)
+    histories = _padded(table, table[position])
+    seen, dotted = history_matrix(histories, lambda row: f"{table.name}, row {table.rows[row]}")
+    return seen, {"dotted": dotted}
 
 
 def _is_remark(cell: Cell) -> bool:
@@ -228,7 +234,10 @@ def _padded(table: Table, column: Column) -> list[str]:
     return padded
 
 
-def _by_occasion(table: Table, columns: list[Column], order: str | None) -> tuple[np.ndarray, dict]:
+def _by_occasion(table: Table, positions: list[int], order: str | None) -> tuple[np.ndarray, dict]:
+    said = np.any([table[position].each(lambda cell: _sighting(cell) >= 0) for position in positions], axis=0)
+    table.set_aside(~said & said.any(), "without a history")
+    columns = [table[position] for position in positions]
     marks = np.column_stack([column.each(_sighting, float) for column in columns])
     for column, rows in zip(columns, np.isnan(marks).T, strict=True):
         if rows.any():
@@ -254,4 +263,5 @@ def _frequencies(table: Table, column: Column, decimal: str | None) -> np.ndarra
     numbers = read_numbers(table, [column], decimal)[:, 0]
     if (wrong := ~(numbers % 1 == 0) | (np.abs(numbers) > MOST_ANIMALS)).any():
         raise table.error(column, wrong, "a whole number of animals")
+    table.notes.append(f"Took `{column.title}` for the number of animals with each history.")
     return numbers.astype(int)

@@ -64,6 +64,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "es" if noun.endswith("ch") else "s")
 
 
+def span(first: int, last: int) -> str:
+    return f"{first} to {last}" if last > first else str(first)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str  # empty where the file gives none

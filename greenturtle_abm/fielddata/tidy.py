@@ -108,7 +108,7 @@ def _repeated(table: Table, entries: Entries, at: int, used: list[int]) -> Input
     if times.month is not None:
         day = "" if times.day is None else f"{times.day[0]} "
         when = f"{day}{month_name(times.month[0])} {times.year[0]}"
-    beach = f" at {quoted(entries.names[entries.beach[at]])}" * (entries.names != ["all"])
+    beach = f" at {quoted(entries.names[entries.beach[at]])}" if entries.names != ["all"] else ""
     telling = [c for c in table.columns if c.position not in used and c.at(rows[0]) != c.at(rows[1])]
     remedy = "correct the file"
     if telling:

@@ -110,6 +110,12 @@ def test_all_zeros_and_a_constant_series_are_read(counts, value):
     assert found.table["count"].tolist() == [value] * 5
 
 
+def test_a_zero_without_effort_is_a_gap(counts, rows):
+    found = counts("year,nests,nights surveyed", "2001,4,90", "2002,0,0", "2003,0,85")
+    assert rows(found, "count") == ["4", "-", "0"]
+    assert "no effort (row 3)" in found.warnings[0]
+
+
 def test_a_site_with_no_counts_is_named(counts):
     found = counts("year,North,South,East", "2001,4,,X", "2002,5,,")
     assert found.empty_beaches == ("South", "East")
@@ -169,6 +175,7 @@ def test_decimal_marks_are_told_from_thousands_marks(counts, cells, options, val
         ("year,month,nests|2001,12,1|2001,13,1|2002,1,3", "found `13`; expected a month"),
         ("year,month,day,nests|2001,4,30,1|2001,4,31,1", "found `31`; expected a day that its month has"),
         ("year,nests,nests|2001,55,60", r"`nests` \(column 2\), `nests` \(column 3\); choose with --count-column"),
+        ("site,2001,2003,2002,2002|A,1,2,3,4", "the year 2002 is repeated"),
         ("year,count|2001,|2002,", "found no counts"),
         ("year,eggs|2001,5000|2002,6000", "found no counts among the columns `year`, `eggs`"),
         ("beach,count|North,1|South,2", "found no years or dates.*--year-column"),
@@ -187,6 +194,7 @@ def test_faults_are_refused_with_their_place(counts, file, message):
         ("year,count|2001,1|2002,4|2003,4|2094,5", "between 2003 and 2094; check row 5"),
         ("year,count|2001,900|2002,800|2003,1.2|2004,950", "not whole numbers; check row 4"),
         ("year,A,,B|2001,1,7,2", "Did not take `column 3`"),
+        ("2001,1|2002,2|year,count|2003,3", "did not read the numbers above"),
         ("year,green,loggerhead|2001,1,2", "If they are species"),
         ("year,A,B,Non Such|2001,1,2,4", "Did not take `Non Such`"),
         ("year,A,B,Both|2001,1,2,3|2002,2,2,4|2003,4,1,5|2004,4,4,8", "`Both`, which is the sum"),

@@ -89,5 +89,6 @@ def test_a_robust_design_is_written_with_its_seasons(tags, tmp_path):
     histories = period_histories(tags("tag,date", "A1,2001-05-01", "A2,2001-05-20", "A1,2002-05-20"))
     write_inp(histories, tmp_path / "log.inp")
     lines = (tmp_path / "log.inp").read_text(encoding="utf-8").splitlines()
-    assert lines[-3:] == ["/* no effort, so fix p at 0, on occasions 3 */", "1001 1;", "0100 1;"]
-    assert read_tags(tmp_path / "log.inp").seasons.tolist() == [2001, 2001, 2002, 2002]
+    assert lines[-3:] == ["/* occasions without effort, on which to fix p at 0: [3] */", "1001 1;", "0100 1;"]
+    read = read_tags(tmp_path / "log.inp")
+    assert (read.seasons.tolist(), read.warnings) == ([2001, 2001, 2002, 2002], ())

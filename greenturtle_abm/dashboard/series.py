@@ -116,7 +116,8 @@ def charts_of(model: TurtleModel, *, hidden: bool) -> list[Chart]:
     if not hidden:
         return charts
     known = [replace(chart, lines=[line for line in chart.lines if not line.truth]) for chart in charts[:-1]]
-    return [replace(known[0], title="Estimates"), *(chart for chart in known[1:] if chart.lines)]
+    titles = {"abundance": "Estimates", "nesting": "Counts", "neophytes": "Neophytes"}
+    return [replace(chart, title=titles[chart.key]) for chart in known if chart.lines or chart.key == "abundance"]
 
 
 def counters_of(columns: Columns, observers: Sequence[str], *, hidden: bool) -> list[dict[str, Any]]:

@@ -85,6 +85,12 @@ def test_a_call_is_judged_by_what_happened(females, trend):
     assert true_trend(females, 0.01) == trend
 
 
+def test_the_guides_seeds_are_the_cases_that_it_says(offer):
+    mystery = offer.lessons["mystery-population"].file.mystery
+    names = {seed: [impact["name"] for impact in mystery.case_for(seed).impacts] for seed in (4, 6, 1, 12)}
+    assert names == {4: [], 6: ["fishery"], 1: ["protection"], 12: ["egg-harvest"]}
+
+
 def test_a_teachers_files_come_first_and_hide_none_of_the_catalogue(tmp_path, visit):
     (tmp_path / "hawaii.toml").write_text('title = "Ours"\nyears = 12', encoding="utf-8")
     lesson = 'title = "T"\nquestion = "Q"\ndebrief = "One\\n\\nTwo"\nscenario = "hawaii.toml"\n[[steps]]\ntext = "Look"'

@@ -26,6 +26,7 @@ export const App = {
     show(view) {
       if (view !== "simulate") pause();
       state.view = view;
+      state.message = "";
     },
   },
   template: `

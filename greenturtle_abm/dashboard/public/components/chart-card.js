@@ -15,6 +15,7 @@ export default {
       return this.chart.logarithmic ? null : state.fan?.bands[this.chart.lines[0]?.column];
     },
     prompt() {
+      if (!this.chart.lines.length) return "What your crews report will appear here.";
       if (state.setup.pinned || state.fan || state.setup.mystery) return "";
       if (this.chart.key === "trend" && state.frame.year < 10) return "A trend needs ten years of counts.";
       return state.frame.year ? "" : "Start the run to compare the truth with what the observers see.";

@@ -47,8 +47,8 @@ export default {
         </template>
       </section>
       <map-card></map-card>
+      <rookery-card></rookery-card>
       <life-card v-if="state.frame.life || state.cohort"></life-card>
-      <rookery-card v-else></rookery-card>
       <chart-card></chart-card>
       <counter-tiles></counter-tiles>
     </div>`,

@@ -34,7 +34,9 @@ class Projection:
         self.life_table = LifeTable(stock)
         self._changes = dict(changes or {})
         self._means = mean_rates(stock) | {REMIGRATION: stock.breeding.remigration}
-        self._ready_share = self._mates = 1.0
+        self._ready_share = 1.0
+        self.mates = 1.0
+        """A breeding female's chance of finding a mate."""
         self._solve(density=1.0, multiplier=1.0)
         depends_on_numbers = stock.breeding.density_dependence or stock.reproduction.density_dependence
         if depends_on_numbers and not self._changes.keys() >= {"density", "crowding"}:
@@ -154,9 +156,9 @@ class Projection:
             # Who is ready, and who finds a mate, depend on who nested before, so repeat until they hold.
             for _ in range(_MOST_ROUNDS):
                 ready_share, mates = self._ready_share_and_mates()
-                if abs(ready_share - self._ready_share) + abs(mates - self._mates) < 1e-10:
+                if abs(ready_share - self._ready_share) + abs(mates - self.mates) < 1e-10:
                     break
-                self._ready_share, self._mates = ready_share, mates
+                self._ready_share, self.mates = ready_share, mates
                 self._build()
 
     def _chances_of_breeding(self, ready_share: float) -> np.ndarray:
@@ -189,7 +191,7 @@ class Projection:
         return np.asarray(np.einsum("aps,apsq->asq", self.stable_structure, arrivals))
 
     def _build(self) -> None:
-        nests = self._chances_of_breeding(self._ready_share) * self._mates
+        nests = self._chances_of_breeding(self._ready_share) * self.mates
         steps = yearly_steps(self.life_table, self.rates, *season_steps(nests[IMMATURE], nests[NESTING:]))
         daughters = daughters_of_a_nester(self.stock, self.rates, self._multiplier)
         ages, patches, statuses = steps.shape[:3]
@@ -221,5 +223,5 @@ class Projection:
         self.reproduces = surplus(least) > 0
         self.growth: float = optimize.brentq(surplus, least, 1e6, xtol=1e-13) if self.reproduces else oldest_persist
         """λ, the factor by which the stock grows in a year."""
-        females = structure(self.growth if self.reproduces else max(1, least))
+        females = structure(self.growth if self.reproduces else max(1.0, least))
         self._structure = females / females.sum()

@@ -1,6 +1,7 @@
 """A fractional factorial of a stock's growth rate, with main effects (Chaloupka 2003, table 4)."""
 
 import functools
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -62,14 +63,16 @@ class Fractional(ScenarioExperiment):
 
     @cached_property
     def cases(self) -> dict[int, Scenario]:
-        changes = {name: factor.changes(name) for name, factor in self.factors.items()}
-        return {
-            number: self.base.with_values(
-                {key: value for name in changes for key, value in changes[name][row[name]].items()},
-                source=f"`runs`: run {number}",
-            )
-            for number, row in self.design.iterrows()
-        }
+        return {number: self._at(row, f"`runs`: run {number}") for number, row in self.design.iterrows()}
+
+    def _at(self, levels: Mapping[str, str], source: str) -> Scenario:
+        changes = [factor.changes(name)[levels[name]] for name, factor in self.factors.items()]
+        return self.base.with_values({key: value for each in changes for key, value in each.items()}, source=source)
+
+    def _alone(self, name: str, label: str) -> float:
+        """The growth rate at one level, with the other factors at their middle ones. No interaction hides in it."""
+        middle = {other: factor.labels[(len(factor.labels) - 1) // 2] for other, factor in self.factors.items()}
+        return Projection(self._at(middle | {name: label}, f"`factors.{name}`").stock).growth_rate
 
     def check(self) -> None:
         for name in self.factors.keys() & _OWN_COLUMNS:
@@ -92,6 +95,7 @@ class Fractional(ScenarioExperiment):
         if any(run.published is not None for run in self.runs):
             summary["published"] = np.array([run.published for run in self.runs], dtype=float)
         effects = main_effects(summary, self.factors)
+        effects["alone"] = list(map(self._alone, effects["factor"], effects["level"]))
 
         warnings: tuple[str, ...] = ()
         chosen = [number for number, run in enumerate(self.runs, start=1) if run.agents]

@@ -94,7 +94,8 @@ def growth(series: np.ndarray, period: tuple[int, int]) -> np.ndarray:
     start = max(first - 1, int(np.isfinite(series).any(axis=(1, 2)).argmax()))
     if last <= start:
         return np.full(series.shape[1:], np.nan)
-    return ratio(series[last], series[start]) ** (1 / (last - start))
+    factor = ratio(series[last], series[start])
+    return np.where(factor > 0, factor, np.nan) ** (1 / (last - start))
 
 
 def correlation(series: np.ndarray, adult_females: np.ndarray, period: tuple[int, int]) -> np.ndarray:

@@ -49,7 +49,7 @@ def agreement(projected: pd.DataFrame, agents: pd.DataFrame, period: str) -> pd.
 def missing_values(runs: pd.DataFrame) -> list[str]:
     count = int(runs[list(MEASURES)].isna().any(axis=1).sum())
     return [
-        f"In {count:,} of {len(runs):,} periods of a run, a measure has no growth rate, as it began at zero or "
+        f"In {count:,} of {len(runs):,} periods of a run, a measure has no growth rate, as it was zero or "
         "the run had stopped. Means are of the others."
     ] * bool(count)
 

@@ -21,7 +21,7 @@ from .runner import Runner
 from .simulate import notes_of, simulate, summarise_notes
 from .survey_measures import MEASURES, SURVEYS, AerialSurvey, NestSurvey
 
-_PROJECTED_AT_ONCE = 50  # runs: their arrays then fit a processor's cache
+_PROJECTED_AT_ONCE = 100  # runs, which bounds the memory
 YEARLY_REPLICATES = 1000
 """The yearly table is of this many runs at most, as its percentiles need them all in memory."""
 
@@ -77,7 +77,7 @@ class Surveys(Comparison):
             _project if projected else functools.partial(_simulate, model=model, years=self.first.years),
             {"all scenarios": self},
             replicates=self.replicates,
-            per_block=4 * _PROJECTED_AT_ONCE if projected else 1,
+            per_block=2 * _PROJECTED_AT_ONCE if projected else 1,
         )
         runs = stored.table("growth")
         yearly = survey_tables.by_year(next(iter(stored.chunks("years", size=YEARLY_REPLICATES))))

@@ -17,16 +17,20 @@ def report(experiment: Fractional, outcome: Outcome) -> Report:
     summary, effects = outcome.summary, outcome.tables["effects"]
     by_factor = effects.drop(columns="level").groupby("factor", sort=False)
     spans = (by_factor.max() - by_factor.min()).sort_values("growth_rate", ascending=False)
-    page = Report(experiment.title or "Fractional factorial").lead(_answer(summary, spans["growth_rate"]))
+    page = Report(experiment.title or "Fractional factorial").lead(
+        _answer(summary, spans["growth_rate"]) + _caution(effects)
+    )
     page.warnings(outcome.warnings).text(
         f"{experiment.description} A run's growth rate is r = ln λ of its projection matrix. A design with so few "
         "runs cannot tell a factor's own effect from the interactions of others."
     )
     page.heading("Main effects").figure(
-        _profiles(effects), "The growth rate at each level of a factor, over all levels of the others."
+        _profiles(effects),
+        "The growth rate at each level of a factor: its main effect, over all levels of the others; and alone, with the "
+        "others at their middle levels.",
     )
     page.table(
-        spans.rename(index=words, columns={"growth_rate": "ours"}).round(4).reset_index(),
+        spans.rename(index=words, columns={"growth_rate": "main effect"}).round(4).reset_index(),
         "Each factor's effect on the growth rate: that at its best level less that at its worst.",
     )
     page.heading("The runs")
@@ -37,7 +41,7 @@ def report(experiment: Fractional, outcome: Outcome) -> Report:
             + f" The agent model's is the growth of its adult equivalents over {experiment.base.years} years: the mean "
             f"of {experiment.replicates} replicates, with 95% Monte Carlo limits." * ("agents" in others),
         )
-    results = summary.drop(columns=list(experiment.factors)).round(4)
+    results = summary.drop(columns=list(experiment.factors)).round(5)
     levels = [" ".join(map(str, run.levels)) for run in experiment.runs]
     return page.table(results.assign(levels=levels), f"The levels are of {words(', '.join(experiment.factors))}.")
 
@@ -45,24 +49,36 @@ def report(experiment: Fractional, outcome: Outcome) -> Report:
 def _answer(summary: pd.DataFrame, spans: pd.Series) -> str:
     greatest = ", then ".join(f"{words(name)} ({span:.3f})" for name, span in spans.head(3).items())
     rates = summary["growth_rate"]
-    answer = f"The growth rate runs from {rates.min():.3f} to {rates.max():.3f}. It is moved most by {greatest}."
+    answer = f"The growth rate runs from {rates.min():.3f} to {rates.max():.3f}. The greatest main effects are of {greatest}."
     if "published" in summary:
         error = ((rates - summary["published"]) ** 2).mean() ** 0.5
         answer += f" The root mean square difference from the published rates is {error:.4f}."
     return answer
 
 
+def _caution(effects: pd.DataFrame) -> str:
+    """Name the large main effects that run against the factor's effect alone."""
+    steps = effects.groupby("factor", sort=False)[["growth_rate", "alone"]].diff()
+    large = steps["growth_rate"].abs() > steps["growth_rate"].abs().max() / 5
+    names = effects["factor"][large & (steps["growth_rate"] * steps["alone"] < 0)].unique()
+    return (
+        f" Do not trust those of {words(', '.join(names))}: varied alone they act the other way, so the design has "
+        "mixed them with interactions."
+    ) * bool(len(names))
+
+
 def _profiles(effects: pd.DataFrame) -> Figure:
     factors = dict(list(effects.groupby("factor", sort=False)))
-    figure, axes = panel_grid(list(map(words, factors)), columns=4, along="Level", sharey=True)
+    figure, axes = panel_grid(list(map(words, factors)), along="Level", sharey=True)
     for panel, rows in zip(axes, factors.values(), strict=True):
         levels = list(map(plain, rows["level"]))
-        panel.plot(levels, rows["growth_rate"], "o-", color=BLUE, label="ours")
+        panel.plot(levels, rows["growth_rate"], "o-", color=BLUE, label="main effect")
+        panel.plot(levels, rows["alone"], ".--", color=GREY, label="alone")
         if "published" in rows:
             panel.plot(levels, rows["published"], "x", color=ORANGE, label="from the published rates")
         panel.margins(x=0.15)
     figure.supylabel("Growth rate", fontsize=10)
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
     return figure
 
 

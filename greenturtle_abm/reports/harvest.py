@@ -26,13 +26,15 @@ def add_section(page: Report, scenario: Scenario, tables: Mapping[str, pd.DataFr
         _growth_and_risk(scenario, curve),
         f"Left: the adult females' growth rate, averaged over the {SMOOTHING} years up to each year"
         + ", with the 95% Monte Carlo limits of its mean" * (runs > 1)
-        + f". Right: the share of runs in which they have yet been below each fraction of their number in year {before}."
-        + f" With {runs} of the runs that is a rough guide: ask for 100 or more with --replicates." * (runs < 100),
+        + ". Right: the share of runs in which they have yet been below each fraction of their number in "
+        + f"year {before}."
+        + " With so few runs that is a rough guide: ask for 100 or more with --replicates." * (runs < 100),
     )
 
 
 def add_yields(page: Report, yields: pd.DataFrame) -> None:
-    shown = [name for name in yields if not name.endswith("_se") and name != "replicates"]
+    takes = [f"{unit}_{span}" for unit in ("animals", "tonnes", "eggs") for span in ("a_year", "in_all")]
+    shown = [name for name in ("scenario", "impact", *takes, "years_without_harvest") if name in yields]
     page.table(
         yields[shown],
         "The mean yield over the years in which each impact acts, and how many of those years had no harvest. "

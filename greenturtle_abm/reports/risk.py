@@ -59,9 +59,9 @@ def _answer(experiment: Risk, summary: pd.DataFrame) -> str:
     chance = rows.set_index("scenario").loc[left.index[0], below_column(fraction)]
     others = ", ".join(f"{share:.0%} under “{label}”" for label, share in left.iloc[1:].items())
     return (
-        f"By year {experiment.last_impact_year} the {headline} are fewest under “{left.index[0]}”: {left.iloc[0]:.0%} of "
-        f"their number before, with a {chance:.0%} chance of having been below {fraction:.0%}."
-        + f" They are {others}."
+        f"By year {experiment.last_impact_year} the {headline} are fewest under “{left.index[0]}”: "
+        f"{left.iloc[0]:.0%} of their number before, with a {chance:.0%} chance of having been below {fraction:.0%}."
+        + f" They stand at {others}."
         * bool(others)
     )
 
@@ -71,9 +71,9 @@ def _trajectories(experiment: Risk, curves: pd.DataFrame) -> Figure:
     for row, (group, rows) in enumerate(curves.groupby("group", sort=False)):
         number, growth = axes[2 * row : 2 * row + 2]
         for position, (label, curve) in enumerate(rows.groupby("scenario", sort=False)):
-            colour = COLOURS[(position - 1) % len(COLOURS)] if position else INK
-            number.plot(curve["year"], curve["number"], color=colour, linewidth=1.3, label=plain(label))
-            growth.plot(curve["year"], curve["smoothed_growth"], color=colour, linewidth=1.1)
+            style = {"color": COLOURS[(position - 1) % len(COLOURS)]} if position else {"color": INK, "zorder": 3}
+            number.plot(curve["year"], curve["number"], linewidth=1.3, label=plain(label), **style)
+            growth.plot(curve["year"], curve["smoothed_growth"], linewidth=1.1, **style)
         growth.axhline(0, color=GREY, linewidth=1)
         number.set(ylabel=plain(group).capitalize(), ylim=(0, None))
         number.yaxis.set_major_formatter("{x:,.0f}")

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..experiments.experiment import Outcome
-from ..experiments.survey_measures import MEASURES, SURVEYS, TRUTH
+from ..experiments.survey_measures import MEASURES, TRUTH
 from ..experiments.surveys import YEARLY_REPLICATES, Surveys
 from .document import Report
 from .figures import BLUE, GREY, INK, ORANGE
@@ -52,16 +52,17 @@ def _answer(summary: pd.DataFrame) -> str:
     errors, correlations = first["median_error"], first["correlation"]
     answer = (
         f"Under “{first['scenario'].iloc[0]}”, nest counts miss the true λ of years {first['period'].iloc[0]} by "
-        f"{errors['nests']:.2%} and aerial surveys by {errors['aerial']:.2%} in the median run; their correlations with "
-        f"the adult females are {correlations['nests']:.2f} and {correlations['aerial']:.2f}."
+        f"{errors['nests']:.2%} and aerial surveys by {errors['aerial']:.2%} in the median run; their correlations "
+        f"with the adult females are {correlations['nests']:.2f} and {correlations['aerial']:.2f}."
     )
     shows = summary.pivot_table("shows_in_year", "scenario", "measure").reindex(columns=MEASURES).dropna()
-    lags = shows[list(SURVEYS)].sub(shows[TRUTH], axis=0)
-    if len(lags) and lags["nests"].max() > 0:
-        label = lags["nests"].idxmax()
+    lags = shows["nests"] - shows[TRUTH]
+    if lags.max() > 0:
+        label = lags.idxmax()
+        truth, nests, aerial = shows.loc[label]
         answer += (
-            f" Nest counts lag most under “{label}”, which shows in the truth in year {shows.loc[label, TRUTH]:.0f}, "
-            f"from the air in year {shows.loc[label, 'aerial']:.0f}, and in nests in year {shows.loc[label, 'nests']:.0f}."
+            f" Nest counts lag most under “{label}”, which shows in the truth in year {truth:.0f}, "
+            f"from the air in year {aerial:.0f}, and in nests in year {nests:.0f}."
         )
     return answer
 
@@ -79,7 +80,7 @@ def _add_agreement(page: Report, agreement: pd.DataFrame) -> None:
         f"The first {agreement['replicates'].max()} of the runs were repeated in the agent model. Its mean λ differs "
         f"from that of the matrices by at most {agreement['difference'].abs().max():.4f}. The two differ only by the "
         "luck of single turtles, which matters most when few are left."
-    ).table(_named(agreement.round(4)), "λ over the years of the summary, by both methods.")
+    ).table(_named(agreement.round(4).replace(0, 0)), "λ over the years of the summary, by both methods.")
 
 
 def _finish(figure: Figure, label: str) -> Figure:
@@ -105,7 +106,7 @@ def _by_period(periods: pd.DataFrame) -> tuple[Figure, list[tuple]]:
     series = []
     for panel, (_, rows) in zip(axes, periods.groupby("scenario", sort=False), strict=True):
         names = [name.replace(" to ", "–") for name in rows["period"].unique()]
-        panel.set_xticks(range(len(names)), names, fontsize=8)
+        panel.set_xticks(range(len(names)), names, fontsize=8, rotation=45)
         for offset, name in zip((-0.2, 0, 0.2), MEASURES, strict=True):
             style = {"color": _COLOURS[name], "label": _NAMES[name]}
             series.append((panel, rows[rows["measure"] == name], np.arange(len(names)) + offset, style))

@@ -14,7 +14,7 @@ _NAMES = dict(zip(ERRORS, ("adults from nesters", "adults from nests", "neophyte
 
 
 def report(experiment: Mose, outcome: Outcome) -> Report:
-    if "published" not in outcome.tables:
+    if "published" not in outcome.tables or outcome.summary[ERRORS].isna().any(axis=None):
         return factorial.report(experiment, outcome)
     page = Report(experiment.title or "Monitoring strategy evaluation")
     page.lead(_findings(outcome)).warnings(outcome.warnings)

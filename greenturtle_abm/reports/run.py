@@ -37,7 +37,7 @@ def report(experiment: Replicates, outcome: Outcome) -> Report:
     yields = [name for name in outcome.summary["quantity"] if name.startswith(YIELDS)]
     if yields:
         page.heading("Impacts").figure(
-            _lines(scenario, years, {name: words(name).capitalize() for name in yields[:8]}),
+            _lines(scenario, years, {name: _label(name).capitalize() for name in yields[:8]}),
             "The yield of each impact in each year.",
         )
     harvest.add_section(page, scenario, outcome.tables)
@@ -62,7 +62,13 @@ def _add_settings(page: Report, scenario: Scenario) -> None:
 def _headlines(summary: pd.DataFrame) -> pd.DataFrame:
     columns = {"first_year": "year 0", "last_year": "last year", "all_years": "mean of all years"}
     shown = with_errors(summary).drop(columns="replicates").rename(columns=columns)
-    return shown.assign(quantity=summary["quantity"].map(words))
+    return shown.assign(quantity=summary["quantity"].map(_label))
+
+
+def _label(column: str) -> str:
+    """`removed_trawl` as "removed by trawl"."""
+    start = next((start for start in YIELDS if column.startswith(start)), None)
+    return f"{words(start)}by {column.removeprefix(start).removeprefix('by_')}" if start else words(column)
 
 
 def _first_replicates(chunks: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -16,10 +16,12 @@ def words(name: object) -> str:
 
 
 def with_error(mean: float, error: float) -> str:
-    """A mean, to the first digit of its standard error, and that error."""
+    """A mean, to the first digit of its standard error, and that error unless it is negligible."""
     if not (error > 0 and math.isfinite(mean)):
         return readable(mean)
     decimals = min(max(-math.floor(math.log10(error)), 0), 8)
+    if abs(mean) >= 1000 and decimals > 1:
+        return readable(mean)
     return f"{mean:,.{decimals}f} ± {error:,.{decimals}f}"
 
 

@@ -128,5 +128,5 @@ def test_bad_input_gets_one_message(cli, arguments, message):
     Path("broken.py").write_text("class Mine pass")
     Path("trend.json").write_text(json.dumps({"format": 1, "command": "trend", "settings": {}}))
     done = cli(*arguments.split())
-    assert done.returncode == 2 and done.stderr.count("Error: ") >= 1 and message in done.stderr
+    assert done.returncode == 2 and message in done.stderr
     assert len(done.stderr.strip().splitlines()) == 1

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from greenturtle_abm import InputError, Observer, Turtle, TurtleModel, run_experiment, vectorized
-from greenturtle_abm.batch import open_results, report_of
+from greenturtle_abm.batch import open_results
 from greenturtle_abm.experiments.identity import identify
 from greenturtle_abm.experiments.kinds import load_experiment
 
@@ -86,7 +86,6 @@ def test_the_users_turtles_and_observers_take_part():
     assert set(outcome.summary["years_watched"]) == {12}
     assert set(outcome.summary["adult_females"]) == {0}
     assert "`adults_from_nesters_error` has no value in any run." in outcome.warnings
-    assert "runs from 12 to 12" in report_of(load_experiment(SMALL), outcome).html()
 
 
 def test_a_failure_names_its_treatment_and_seed():

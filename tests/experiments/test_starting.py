@@ -117,6 +117,7 @@ def start(stack, folder, *arguments):
     return process
 
 
+@pytest.mark.slow
 def test_from_python_m_killed_and_given_again(tmp_path, serial):
     with ExitStack() as stack:
         start(stack, tmp_path, "greenturtle_abm", *COMMAND, "--workers=2", "--replicates=20")

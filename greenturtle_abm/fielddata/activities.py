@@ -9,7 +9,7 @@ from .vocabulary import is_missing, words
 
 _FALSE_CRAWL = re.compile(
     r"\b(false|fals[ao]|fc|non? ?nest\w*|not nest\w*|did not|dnl|abort\w*|abandon\w*|unsuccessful|failed"
-    r"|attempt|u turn|half moon|"
+    r"|attempt|dry run|u turn|half moon|"
     r"media luna|no (anid|desov|pus)\w*|sin (nido|puesta|desove)|(track|crawl) only)\b"
 )
 _NEST = re.compile(r"\b(nest\w*|nido|anid\w*|desov\w*|laid|lay\w*|ponte|puesta|successful)\b")

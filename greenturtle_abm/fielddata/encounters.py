@@ -10,8 +10,8 @@ from . import filters
 from .activities import activity_column, false_crawls, newness
 from .dates import month_name, season_start, split_season_start
 from .keys import Times, drop_timeless, drop_totals, fill_down, find_clock, names_in, place_columns, read_times
-from .linking import contradict, identity_columns, link, tagged
-from .numbers import is_amount, read_numbers
+from .linking import blank_placeholders, contradict, identity_columns, link, tagged
+from .numbers import is_amount, read_numbers, written
 from .records import Encounters
 from .table import Cell, Column, Table, counted, listed, quoted, span, text
 from .vocabulary import is_missing, role_of
@@ -64,6 +64,7 @@ def read_log(table: Table, options: TagOptions) -> Encounters:
     effort = when.drop_duplicates() if "date" in when else None
 
     when = when.iloc[filters.apply(table, [test for test in tests if test not in of_survey], options.date_order)]
+    blank_placeholders(table, tags)
     has_tag = tagged(table, [table[position] for position in tags])
     if not has_tag.any():
         raise table.error(table[tags[0]], ~has_tag, "a tag in some row")
@@ -171,7 +172,7 @@ def _groups(table: Table, column: Column, animal: np.ndarray, names: np.ndarray,
 def _length_column(table: Table) -> Column | None:
     found = [column for column in table.having("length") if column.mostly(is_amount)]
     found = [column for column in found if not column.words & {"tail", "head", "plastron", "track", "flipper"}]
-    return max(found, key=lambda column: column.each(is_amount).sum(), default=None)
+    return max(found, key=lambda column: column.each(lambda cell: written(cell).value("point") > 0).sum(), default=None)
 
 
 def _lengths(table: Table, column: Column, decimal: str | None) -> np.ndarray:

@@ -131,6 +131,8 @@ def split(name: str, content: str) -> tuple[list[Sequence[Any]], str]:
         rows = _rows(content, separator)
     except (csv.Error, ValueError):
         raise InputError(f'{name}: cannot be split into cells; is a quotation mark (") left open?') from None
+    if content.startswith('"') and all(len(row) <= 1 for row in rows) and re.search("[,;\t]", rows[0][0]):
+        return split(name, "\n".join("".join(row) for row in rows))  # saved from a sheet with every line in one cell
     if 0 < len(rows) <= content.count("\n"):
         _check_quotes(name, rows, separator)
     return rows, separator

@@ -12,6 +12,7 @@ from .numbers import is_amount, is_number
 from .table import Cell, Column, Table, text
 from .vocabulary import FILLERS, PLACES, folded, is_missing, is_total
 
+_STEPS = ({"time"}, {"t"}, {"step"}, {"occasion"}, {"session"})
 _LATER_DATES = {"hatch", "hatching", "hatched", "emergence", "excavation", "excavated", "inventory", "eclosion"}
 _LATER_DATES |= {"entered", "entry", "modified", "updated", "created", "first", "last", "previous", "end"}
 _LATER_DATES |= {"tagged", "tagging", "original", "birth", "exhumacion", "expected", "fin"}
@@ -80,7 +81,7 @@ def find_clock(table: Table, date: str | None, year: str | None, month: str | No
 
     unknown = [column for column in table.columns if column.role in ("", "other", "date", "day")]
     years = years or [c for c in unknown if c.mostly(_is_calendar_year, 0.75) and len(c.sample()) > 1]
-    years = years or [c for c in unknown if c.words in ({"time"}, {"t"}, {"step"}) and c.mostly(_is_year, 1)]
+    years = years or [c for c in unknown if c.words in _STEPS and c.mostly(_is_year, 1)]
     months = months or [c for c in unknown if c.mostly(lambda cell: not is_number(cell) and month_of(cell), 0.75)]
     days = [c for c in table.having("day", "date") if c.mostly(_is_day_and_month)]
     days = days or [c for c in table.having("day", "date") if c.mostly(_is_day) and len(c.words) <= 3]

@@ -18,7 +18,7 @@ Unit = Literal["nests", "nesters", "count"]
 
 _COUNTING = NESTS | NESTERS | ANIMALS | AMOUNTS | FILLERS
 _INDICES = NESTS | NESTERS | ANIMALS | {"density", "index", "y"}
-_PLAINLY_OTHER = NUMBERS | {"replicate", "seed", "id", "mean", "average"}
+_PLAINLY_OTHER = NUMBERS | {"replicate", "seed", "id", "mean", "average", "season", "year", "month", "day", "end"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ def find_layout(table: Table, clock: Clock, beach: str | None, named: list[str],
         _passed_over(table, [c for c in free if c not in values and not c.role and re.search(r"\d", c.name)])
         return Layout(across, [column.position for column in values], place, _unit(values))
     if not (clock.date or clock.year):
+        for column in (column for column in table.having("date", "year") if column.sample()):
+            raise table.error(column, filled(table, [column.position]), "a year, or a date such as 2001-05-31")
         raise table.lacks("years or dates", "name their column with --year-column or --date-column")
     values = chosen or _count_columns(table, clock, free, place, prefer)
     if not values:
@@ -203,6 +205,7 @@ def _best_counts(table: Table, counts: list[Column], unknown: list[Column], plac
                 return beaches
     if best == 4:  # `n` or `total` may be of anything
         _passed_over(table, unknown)
+    _passed_over(table, [c for c in plain[1:] if c not in twins and _unit([c]) == _unit(plain)])
     return plain[:1]
 
 

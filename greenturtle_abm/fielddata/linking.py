@@ -1,7 +1,9 @@
 """From the tags in a log to animals: several tags on one turtle, replaced tags, and contradictions."""
 
+import itertools
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,7 +11,9 @@ import pandas as pd
 
 from .dates import is_date
 from .table import Cell, Column, Table, counted, listed, quoted, text
-from .vocabulary import is_missing
+from .vocabulary import TAG_NAMES, is_missing
+
+MOST_REPLACEMENTS = 8  # of one flipper's tag in a turtle's life (assumed)
 
 _NO_TAG = re.compile(
     r"(NOT?|UN|NON)[_-]?(TAG|MARK|KNOWN|READ|IDENT|CHECK|SEEN|SCAN|PIT|ID\b).*|SIN_?(MARCA|PLACA).*|UNK[_-]?\d*"
@@ -43,7 +47,9 @@ def identity_columns(table: Table) -> list[Column]:
     """The column of the animals' own numbers, if there is one, and the columns of tags."""
 
     def has_tags(column: Column) -> bool:
-        numbered = column.mostly(lambda cell: any(re.search(r"\d", tag) for tag in tags_in(cell)), 0.3)
+        """`Tag location` may hold L3, and `PIT present` 1, and either would link every turtle to every other."""
+        shortest = 1 if column.words <= TAG_NAMES or column.role == "animal" else 4
+        numbered = column.mostly(lambda c: any(len(t) >= shortest and re.search(r"\d", t) for t in tags_in(c)), 0.3)
         flags = {text(cell) for cell in column.sample()} <= {"0", "1", "2"} and len(table) > 5
         return numbered and not flags and not column.mostly(is_date, 0.9)
 
@@ -56,7 +62,26 @@ def identity_columns(table: Table) -> list[Column]:
     return animals[:1] + tags or last_resort[:1]
 
 
+def blank_placeholders(table: Table, positions: list[int]) -> None:
+    """A tag such as 9999 that stands beside many different tags of one place belongs to no turtle."""
+    usable = {position: _usable(table[position], True)[1] for position in positions if len(positions) > 1}
+    for position, other in itertools.permutations(usable, 2):
+        column, both = table[position], usable[position] & usable[other]
+        pairs = pd.unique(column.codes[both].astype(np.int64) * len(table) + table[other].codes[both])
+        common = np.flatnonzero(np.bincount(pairs // len(table)) > MOST_REPLACEMENTS)
+        if len(common) and column.role != "animal":
+            found = {column.cells[code]: None for code in common}
+            table.warnings.append(
+                f"Did not take {listed(map(quoted, found))} in `{column.title}` for a tag, since it stands beside "
+                f"many different values of `{table[other].title}`."
+            )
+            cells = column.each(lambda cell, found=found: "" if cell in found else cell, object)  # type: ignore[misc]
+            table.columns[position - 1] = Column.of(column.name, position, cells, column.above)
+            usable[position] &= cells != ""
+
+
 def tagged(table: Table, columns: list[Column]) -> np.ndarray:
+    """The rows that have a tag."""
     for column in columns:
         rounded = column.each(lambda cell: bool(_ROUNDED.fullmatch(text(cell).upper())) and not tags_in(cell))
         if rounded.any():
@@ -136,6 +161,9 @@ def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
         table.notes.append(f"Linked {len(tags):,} tags into {counted(len(set(roots)), 'turtle')}.")
     contradict(table, "One tag is on two turtles, which were kept apart", animals.shared)
     contradict(table, "One row joins two turtles that had been seen apart; they were taken as one", animals.joined)
+    tags_of = Counter(animals.root(f":{tag}") for tag in tags)
+    many = (quoted(root[1:]) for root, count in tags_of.items() if count > 2 * len(columns) + 1)
+    contradict(table, "Turtles with so many tags that they may be several", many)
     contradict(table, "Tags that differ only in leading zeros were kept apart", _padded(tags))
     contradict(table, "Tags with a question mark were taken as written", (quoted(tag) for tag in tags if "?" in tag))
     for column in columns if several else ():

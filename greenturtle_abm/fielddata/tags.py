@@ -89,7 +89,8 @@ def holds(source: Source, *, sheet: str | int | None = None) -> Literal["counts"
         if not of_nests and any(column.role in ("tag", "animal") for column in identity_columns(table)):
             return "tags"
         by_place = table.having("beach") and not table.having("date")
-        if not (counts or by_place) and (identity_columns(table) or history_column(table) or occasion_columns(table)):
+        recurs = any(len(column.cells) < len(table) for column in identity_columns(table))
+        if not (counts or by_place) and (recurs or history_column(table) or occasion_columns(table)):
             return "tags"
         if not any(column.mostly(lambda cell: any(map(str.isdigit, str(cell)))) for column in table.columns):
             raise WrongTableError(f"{table.name}: found neither counts nor tags")

@@ -19,13 +19,13 @@ AMOUNTS = _set("count counts abundance abundancia conteo cantidad value popvalue
 NUMBERS = _set("n no nb nr num number numbers numero nombre total totals sum")
 FILLERS = NUMBERS | _set(
     "of de del the per por all annual yearly monthly nightly daily year season month night day observed "
-    "counted recorded estimated laid nesting new log ln log10 raw"
+    "counted recorded estimated laid nesting log ln log10 raw"
 )
 # Of several columns of places, the earliest here is preferred.
 PLACES = (
     *("beach", "playa", "plage", "praia", "pantai", "strand", "site", "sitio", "rookery", "patch"),
     *("location", "locality", "localidad", "lugar", "island", "isla", "colony", "population", "station"),
-    *("area", "zone", "zona", "sector", "section", "region"),
+    *("area", "zone", "zona", "sector", "section", "county", "region"),
 )
 
 SPECIES = _set("green loggerhead leatherback hawksbill ridley flatback verde carey cabezona laud lora golfina")
@@ -33,6 +33,16 @@ SPECIES = _set("green loggerhead leatherback hawksbill ridley flatback verde car
 _ID = _set("id code codigo identifier name")
 _ANIMAL = _set("turtle tortuga tortue tartaruga animal individual individuo ind female hembra")
 _TAG = _set("tag tags pit pittag tagid marca marcas placa bague flipper microchip chip lff rff lrf rrf")
+# The words of a column that holds the tags themselves, and not something about them.
+TAG_NAMES = (
+    _TAG
+    | _ID
+    | NUMBERS
+    | _set(
+        "left right front rear hind l r izquierda derecha new old previous original primary secondary "
+        "replaced replaces replacement nueva previa metal inconel titanium a b 1 2 3 4"
+    )
+)
 _REPLACED = _set("replaces replaced replacement retag retagged old previous former reemplazo")
 _ABOUT_TAGS = _set("scar scars type status state condition position location by count total of date year")
 _OF_A_NEST = _set(
@@ -48,7 +58,7 @@ _OTHER = _set(
     "rainfall tide moon wind week semana time hour hora since notes note remarks comments comment "
     "observaciones notas observer observers source reference method false falsos failed aborted "
     "unsuccessful non relocated predated depredated poached lost neophytes males dead width ccw scw weight "
-    "mass age stage"
+    "mass age stage old elevation slope height"
 )
 # The first role that shares a word with a column's name is the column's.
 _ROLES = {
@@ -86,7 +96,8 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _TOTAL = re.compile(
-    r"(grand |gran |sub ?)?total(s|es)?\b.*|.* totals?|(sum|suma|somme|summe|gesamt|mean|average|avg|median"
+    r"(grand |gran |sub ?)?total(s|es)?\b.*|.* (totals?|average|mean)"
+    r"|(sum|suma|somme|summe|gesamt|mean|average|avg|median"
     r"|media|promedio|overall|combined|todas|all( beaches| sites| years)?|min|max|sd)( ?\(.*\)|:)?",
     re.IGNORECASE,
 )

@@ -44,6 +44,15 @@ def test_several_tags_and_replaced_tags_are_one_turtle(tags, rows, file):
     assert not log.warnings
 
 
+@pytest.mark.parametrize(
+    ("name", "cell", "warns"),
+    [("tag loc", "L3", False), ("tags applied", "2", False), ("PIT present", "1", False), ("PIT", "9999", True)],
+)
+def test_what_many_turtles_share_links_none_of_them(tags, name, cell, warns):
+    log = tags(f"year,tag,{name}", *(f"2001,A{n},{cell}" for n in range(12)))
+    assert (log.table["turtle"].nunique(), bool(log.warnings)) == (12, warns)
+
+
 def test_two_tags_in_a_cell_are_linked_but_a_tag_with_a_slash_is_whole(tags, rows):
     log = tags("year,tag", "2001,AB12/AB13", "2002,AB13; CD99", "2003,CD99", "2004,2004/01", "2005,2004/02")
     assert rows(log, "turtle") == ["AB12"] * 3 + ["2004/01", "2004/02"]
@@ -62,6 +71,7 @@ def test_a_long_chain_of_replaced_tags_in_any_order():
         ("left tag,right tag,year|A1,A2,2001|B1,B2,2001|A1,B2,2003", "joins two turtles.*`A1` and `B1`", 1),
         ("left tag,right tag,year|A1,A2,2001|B1,A2,2002|A1,A2,2003", "`left tag` comes back: `A1`", 1),
         ("tag,year|A12,2001|A1?,2002", "question mark.*`A1\\?`", 2),
+        ("tag,pit,year|A1,99,1|B1,99,1|C1,99,1|D1,99,1|E1,99,1", "so many tags", 1),
         ("tag,year,sex|A1,2001,F|A1,2002,M", "`sex` changes.*`A1`", 1),
         ("tag,year,species|A1,2001,Cm|A1,2002,Cc", "`species` changes.*`A1`", 1),
         ("tag,year,species|A1,2001,Cm|A2,2002,Cc", "taken together.*--where species=Cm", 2),

@@ -26,7 +26,7 @@ def seasonal_file(years: int, beaches: int, step: str) -> Upload:
     rng = np.random.default_rng(0)
     dates = pd.date_range("1801-01-01", f"{1800 + years}-12-31", freq=step)
     good_years = rng.normal(0, 0.3, years)[dates.year - 1801]
-    mean = np.exp(3 + good_years - 2 * np.cos(2 * np.pi * dates.day_of_year.to_numpy() / 365))
+    mean = np.exp(3 + good_years - 1.5 * np.cos(2 * np.pi * dates.day_of_year.to_numpy() / 365))
     times = {"date": dates} if step == "D" else {"year": dates.year, "month": dates.month}
     table = pd.concat(
         pd.DataFrame({"beach": f"Beach {beach}", **times, "nests": rng.poisson(mean)}) for beach in range(beaches)

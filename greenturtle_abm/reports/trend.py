@@ -96,7 +96,8 @@ def add_counts(report: Report, trend: Trend, reading: Sequence[str]) -> None:
     caption = "Each season's total."
     if "coverage" in seasons:
         caption += " Coverage is the share of a usual season's nesting that falls in the time surveyed."
-    _add_table(report, seasons.dropna(subset="counted" if "counted" in seasons else "count"), caption)
+    surveyed = seasons.dropna(subset="counted" if "counted" in seasons else "count")
+    _add_table(report, surveyed.round({"coverage": 2}), caption)
 
 
 def year_axis(panel: Any) -> None:

@@ -43,8 +43,9 @@ class Series:
         A variance cannot be learnt from two or three counts. Such beaches share one, and if even together
         they have too few counts, they take that of the best-counted beach.
         """
-        counts = (~np.isnan(self.logs)).sum(axis=0)
-        groups = np.zeros(len(counts), int) if shared else np.arange(len(counts))
+        if shared:
+            return np.zeros(len(self.beaches), int)
+        counts, groups = (~np.isnan(self.logs)).sum(axis=0), np.arange(len(self.beaches))
         sparse = counts < FEWEST_FOR_OWN_VARIANCE
         groups[sparse] = -1 if (counts[sparse] - 1).sum() >= FEWEST_FOR_OWN_VARIANCE else groups[counts.argmax()]
         return np.unique(groups, return_inverse=True)[1]

@@ -13,7 +13,7 @@ from ...fielddata.takes import Takes, read_takes
 from ...streams import stream
 from ..estimate import Assessment, Estimate
 from .fishery import Fishery, load_fishery
-from .fit import LIMITS, Fit
+from .fit import LIMITS, Fit, Uncertain
 from .projection import FUTURES, PROJECTIONS, THRESHOLDS, YEARS, label, project, risks, times, yearly_summary
 from .take import YearlyTake, future_take, past_take
 from .trend import Trend, estimate_trend
@@ -102,10 +102,15 @@ def project_viability(
 
 
 def _with_nesters_restored(trend: Trend, lost: np.ndarray) -> Fit:
-    """The same fit, had the past take lived. Its nesters are shared among the beaches in proportion."""
+    """The same fit, had the past take lived; its nesters are shared among the beaches in proportion.
+
+    Those turtles did die, so its level is then set back to the last year's real nesters.
+    """
     assert trend.series is not None and trend.fit is not None
     logs = np.log(np.exp(trend.series.logs) + np.outer(lost, trend.fit.shares()))
-    return trend.analysis.fit(replace(trend.series, logs=logs))
+    fit = trend.analysis.fit(replace(trend.series, logs=logs))
+    real = trend.fit.nesters.best[-1] / fit.nesters.best[-1]
+    return replace(fit, nesters=Uncertain(real * fit.nesters.best, real * fit.nesters.draws))
 
 
 def _each(summarise: Callable[[np.ndarray], pd.DataFrame], futures: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -170,7 +175,7 @@ def _conclusion(estimates: dict[str, Estimate], last_year: int, fishery: Fishery
     if restored := estimates.get("growth_rate_without_past_take"):
         lines.append(
             f"With its past take added back, the growth rate is {restored.estimate:.4f} in place of"
-            f" {estimates['growth_rate'].estimate:.4f}. Both projections start from that fit."
+            f" {estimates['growth_rate'].estimate:.4f}. Both projections grow at that rate."
         )
     elif fishery:
         lines.append("No past take was added back, so any that the trend already reflects is counted twice.")

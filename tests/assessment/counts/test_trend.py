@@ -50,6 +50,13 @@ def test_beaches_that_cannot_show_a_trend_are_named(yearly):
     assert all(said(trend, words) for words in ["once (31 in 2002)", "never", "bare"])
 
 
+@pytest.mark.parametrize(("variance", "distinct"), [("shared", 1), ("each", 2)])
+def test_sparse_beaches_share_a_variance(yearly, variance, distinct):
+    table = yearly(main=STEADY, north=[20, 25, 19], south=[40, 31, 52])
+    beaches = estimate_trend(table, method="ml", observation_variance=variance).tables["beaches"]
+    assert beaches["observation_variance"].nunique() == distinct
+
+
 def test_a_beach_with_two_counts_does_not_blow_up_the_total(yearly):
     nesters = estimate_trend(yearly(main=STEADY, minor=[20, 25])).estimates["last_year_nesters"]
     assert nesters.lower < 1.1 * STEADY[-1] < nesters.upper < 2 * STEADY[-1]

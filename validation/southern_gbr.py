@@ -90,8 +90,8 @@ def egg_harvest(replicates: int = 16) -> list[Figure]:
 
 def threshold_and_trawl(replicates: int = 12) -> list[Figure]:
     group = (
-        f"The threshold harvest and the trawl, {replicates} runs each, from the sixth year of the century. The source's "
-        "figure 17 gives no numbers: in it the trawl changes the stock little, and drowns fewer beside the harvest."
+        f"The threshold harvest and the trawl, {replicates} runs each, from the sixth year of the century. In the "
+        "source's figure 17 the trawl changes the stock little, and drowns fewer beside the harvest."
     )
     both = "threshold and trawl"
     outcome = _risk(["none", "threshold", "trawl", both], replicates, 274)

@@ -26,8 +26,8 @@ def report(experiment: Fractional, outcome: Outcome) -> Report:
     )
     page.heading("Main effects").figure(
         _profiles(effects),
-        "The growth rate at each level of a factor: its main effect, over all levels of the others; and alone, with the "
-        "others at their middle levels.",
+        "The growth rate at each level of a factor: its main effect, over all levels of the others; and alone, with "
+        "the others at their middle levels.",
     )
     page.table(
         spans.rename(index=words, columns={"growth_rate": "main effect"}).round(4).reset_index(),
@@ -49,7 +49,8 @@ def report(experiment: Fractional, outcome: Outcome) -> Report:
 def _answer(summary: pd.DataFrame, spans: pd.Series) -> str:
     greatest = ", then ".join(f"{words(name)} ({span:.3f})" for name, span in spans.head(3).items())
     rates = summary["growth_rate"]
-    answer = f"The growth rate runs from {rates.min():.3f} to {rates.max():.3f}. The greatest main effects are of {greatest}."
+    answer = f"The growth rate runs from {rates.min():.3f} to {rates.max():.3f}."
+    answer += f" The greatest main effects are of {greatest}."
     if "published" in summary:
         error = ((rates - summary["published"]) ** 2).mean() ** 0.5
         answer += f" The root mean square difference from the published rates is {error:.4f}."

@@ -61,6 +61,8 @@ def test_a_broken_connection_keeps_the_run(look):
     year = screen.year
     screen.press("Step")
     screen.wait_for_year(f"> {year}")
+    # Chromium's own remark on the request that met the broken socket.
+    screen.faults = [fault for fault in screen.faults if "CLOSING or CLOSED" not in fault]
 
 
 def test_tabs_play_independently(look):

@@ -109,7 +109,7 @@ def _with_nesters_restored(trend: Trend, lost: np.ndarray) -> Fit:
     assert trend.series is not None and trend.fit is not None
     logs = np.log(np.exp(trend.series.logs) + np.outer(lost, trend.fit.shares()))
     fit = trend.analysis.fit(replace(trend.series, logs=logs))
-    real = trend.fit.nesters.best[-1] / fit.nesters.best[-1]
+    real = np.median(trend.fit.nesters.draws[:, -1]) / np.median(fit.nesters.draws[:, -1])
     return replace(fit, nesters=Uncertain(real * fit.nesters.best, real * fit.nesters.draws))
 
 

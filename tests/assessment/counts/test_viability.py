@@ -74,8 +74,8 @@ def test_past_take_is_added_back_and_describes_the_future_catch(trend, tmp_path)
     result = project_viability(trend, take=tmp_path / "take.toml")
     assert result.tables["past_take"].query("nesters > 0").to_numpy().tolist() == [[2018, 50]]
     assert result.estimates["growth_rate_without_past_take"].estimate > trend.estimates["growth_rate"].estimate
-    today = trend.estimates["last_year_nesters"].estimate
-    assert result.tables["projection"]["median"][0] == pytest.approx(today, rel=0.05)
+    today = project_viability(trend).tables["projection"]["median"][0]
+    assert result.tables["projection"]["median"][0] == pytest.approx(today)
     assert result.estimates["yearly_take"].estimate == 200
     assert result.estimates["yearly_take_in_nesters"].estimate == pytest.approx(50, rel=0.01)
 

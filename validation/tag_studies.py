@@ -62,7 +62,7 @@ def nesting_log(
         leaves = arrives + rng.geometric(1 - STAY, females)
         for period in range(lengths[season]):
             met = nesting & (arrives <= period) & (period < leaves) & (rng.random(females) < detection)
-            date = np.datetime64(f"{2001 + season}-05-01") + 14 * period
+            date = np.datetime64(f"{2001 + season}-05-01") + np.timedelta64(14 * period, "D")
             rows += [(f"T{tag}", str(date)) for tag in tags[met]]
     return pd.DataFrame(rows, columns=["tag", "date"])
 

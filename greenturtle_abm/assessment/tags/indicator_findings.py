@@ -39,7 +39,7 @@ def warnings(years: pd.DataFrame, settled_from: int | None) -> Iterator[str]:
 
 def conclusion(estimates: dict[str, Estimate], links: pd.DataFrame, settled_from: int | None) -> Iterator[str]:
     sentences = {
-        "mean_nesters": ("The nesters that a whole season's patrol would meet average {}.", 0),
+        "mean_nesters": ("Corrected for the nights not surveyed, the mean number of nesters is {}.", 0),
         "newly_tagged_share": (f"From {settled_from} on, the share newly tagged was {{}}.", 2),
         "remigration_interval": ("The observed remigration interval, in years, is {}.", 1),
         "clutch_frequency": ("The observed clutch frequency is {}.", 1),

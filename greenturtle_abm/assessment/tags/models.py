@@ -106,8 +106,8 @@ def rivals(model: str, chosen: Structure, data: Study | Seasons) -> list[Structu
 
 def _knows_effort(data: Study | Seasons) -> bool:
     study = data.yearly if isinstance(data, Seasons) else data
-    effort = study.covariates.get("effort")
-    return effort is not None and bool(np.ptp(effort[study.records.surveyed][1:]) > 0)
+    effort = study.covariates.get("effort", np.zeros(len(study.times)))[study.records.surveyed]
+    return bool(np.isfinite(effort).all() and np.ptp(effort[1:]) > 0)
 
 
 def _comparable(model: str, rival: Structure, chosen: Structure) -> bool:

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ...errors import InputError
 from . import cjs, jolly_seber
 from .fitting import Fit, fit
 from .study import Study
+
+WORK_FOR_CLOSURE = 1e7  # in the units of `Model.work`
 
 
 def criterion(log_likelihood: float, parameters: int, sample_size: int, c_hat: float = 1.0) -> float:
@@ -32,7 +35,8 @@ def criterion_name(c_hat: float) -> str:
 
 def ranked(fits: Mapping[str, Fit | None], chosen: str, c_hat: float) -> pd.DataFrame:
     """Best first. A model that was too large to try is None."""
-    name, rows = criterion_name(c_hat), []
+    name = criterion_name(c_hat)
+    rows: list[tuple[object, ...]] = []
     for model, found in fits.items():
         if found is None or not found.converged:
             note = "too large to try" if found is None else "did not converge"
@@ -66,7 +70,13 @@ def closure_tests(study: Study, detection: str, c_hat: float) -> pd.DataFrame:
         pairs["no gains (recruitment of 0)"] = jolly_seber.build_pradel, growing, {"recruitment": cjs.NEVER}
     rows = []
     for hypothesis, (build, structure, closing) in pairs.items():
-        opened, closed = fit(build(study, structure)), fit(build(study, structure | closing))
+        try:
+            models = build(study, structure), build(study, structure | closing)
+        except InputError:
+            continue  # as when a covariate is unknown on the first occasion, which the chosen model never needs
+        if models[0].work > WORK_FOR_CLOSURE:
+            continue
+        opened, closed = map(fit, models)
         if opened.converged and closed.converged:
             statistic = max(2 * (opened.log_likelihood - closed.log_likelihood) / c_hat, 0)
             worse_by = criterion_of(closed, c_hat) - criterion_of(opened, c_hat)

@@ -76,7 +76,7 @@ def _within_seasons(seasons: Seasons, structure: Structure) -> tuple[Parameter, 
     by_stay = replace(
         grid,
         columns=[f"after her period {number}" for number in period[1:]],
-        used=patrolled.any(axis=1, keepdims=True),
+        used=patrolled.sum(axis=1, keepdims=True) > 0,
         factors={"time": season},
         covariates={"residence": period[:-1], "trend": season, **yearly},
     )
@@ -200,7 +200,7 @@ def _quantities(seasons: Seasons, breeding: Parameter, entry: Parameter) -> list
             value=partial(_entry_shares, seasons),
             rows=entry.rows,
             columns=[f"period {number + 1}" for number in periods],
-            used=(seasons.exposure > 0).any(axis=0) & entry.used.any(axis=1, keepdims=True),
+            used=np.outer(entry.used.any(axis=1), seasons.exposure.any(axis=0)),
             headline=False,
         ),
     ]

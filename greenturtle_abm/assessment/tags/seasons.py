@@ -54,7 +54,7 @@ def seasons_of(histories: Histories, exposure: np.ndarray | None = None) -> Seas
         return grid
 
     seen = on_grid(histories.seen)
-    nested = seen.any(axis=2)
+    nested = np.asarray(seen.any(axis=2))
     female, year = np.nonzero(nested)
     spans = np.zeros((*shape, shape[1]))
     np.add.at(spans, (year, *first_and_last(seen[female, year])), histories.frequency[female])
@@ -67,7 +67,7 @@ def seasons_of(histories: Histories, exposure: np.ndarray | None = None) -> Seas
         seen=nested,
         occasions=tuple(str(first_year + index) for index in range(shape[0])),
         intervals=np.ones(shape[0] - 1),
-        surveyed=patrolled.any(axis=1),
+        surveyed=patrolled.sum(axis=1) > 0,
         seasons=None,
         effort=None,
     )

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...fielddata.dates import as_dates, is_date, read_dates, year_of
+from ...fielddata.dates import year_of
+from ...fielddata.keys import find_clock, read_times
 from ...fielddata.numbers import is_number, read_numbers
 from ...fielddata.opening import Source, read_table
 from ...fielddata.records import Encounters
@@ -53,13 +54,11 @@ def read_nights(source: Source, log: Encounters) -> dict[int, np.ndarray]:
     """For each season in a table of dates, the nights on which the crew walked."""
 
     def dates(table: Table) -> pd.DataFrame:
-        column = next((each for each in (*table.having("date"), *table.columns) if each.mostly(is_date)), None)
-        if column is None:
+        clock = find_clock(table, None, None)
+        when = read_times(table, clock, None) if clock.date or clock.day else None
+        if when is None or when.month is None:
             raise table.lacks("column of dates", "list each night that was surveyed")
-        year, month, day = read_dates(table, column, None).T
-        if (year < 0).any():
-            raise table.error(column, year < 0, "a date, such as 2019-06-30")
-        return pd.DataFrame({"date": as_dates(year, month, day), "season": year - (month < log.season_start)})
+        return pd.DataFrame({"date": when.dates, "season": when.year - (when.month < log.season_start)})
 
     nights = with_nights(log, read_table(source, dates, None, None))
     return {int(season): np.unique(rows) for season, rows in nights.groupby("season")["night"]}

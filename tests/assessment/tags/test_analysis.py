@@ -149,6 +149,14 @@ def test_detection_on_effort_and_an_occasion_of_zero_effort(one_fit, cells):
     assert result.tables["models"]["note"].iloc[0] == "chosen"
 
 
+def test_effort_that_is_unknown_on_the_first_occasion_stops_only_a_model_that_needs_it():
+    known = {"covariates": {"effort": [np.nan, 2, 3, 1, 2, 5, 4]}, "bootstrap": 0}
+    assert len(estimate_recapture(STUDY, detection="effort", **known).tables["closure"]) == 1
+    assert holds(estimate_recapture(STUDY, model="pradel", **known).estimates["lambda"], 1.1)
+    with pytest.raises(InputError, match="a value is missing"):
+        estimate_recapture(STUDY, model="pradel", detection="effort", **known)
+
+
 def test_survival_on_an_animals_own_covariate(one_fit):
     length = np.random.default_rng(0).normal(90, 5, 2500)
     survival = np.outer(special.expit(1 + 0.1 * (length - 90)), np.ones(6))

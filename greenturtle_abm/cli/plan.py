@@ -89,8 +89,8 @@ def _read(file: Path | None, reading: dict[str, Any], plan: "Plan") -> "Counted 
         if reading:
             raise InputError(f"--{next(iter(reading)).replace('_', '-')} says how to read --counts, which is not given")
         return None
-    prefer = "nests" if plan.counts.unit == "nests" else "count"
-    return counted_from(read_counts(file, prefer=prefer, **reading), plan.base.stock, plan.counts)
+    counts = read_counts(file, prefer=plan.counts.unit or "count", **reading)
+    return counted_from(counts, plan.base.stock, plan.counts)
 
 
 def _files(*, fitted: bool) -> list[str]:

@@ -8,13 +8,14 @@ import pandas as pd
 from ..experiments.plan.advice import Advice
 from ..experiments.plan.designs import Programme
 from ..experiments.plan.fit import Fit
-from ..experiments.plan.settings import NO_THREAT, Threat
-from ..experiments.plan.wording import answer, leading, remarks
+from ..experiments.plan.settings import NO_THREAT
+from ..experiments.plan.wording import answer, leading, remarks, threat_in_words
 from .document import Report
 from .plan_figures import course_figure, detection_figure, fit_figure, frontier_figure, posterior_figure
 
 # How each quantity's errors are shown.
 ERRORS = {"trend": "{:+.4f}", "abundance": "{:+.1%}", "survival": "{:+.3f}"}
+TRIGGER_COLUMNS = 4
 
 
 def plan_report(advice: Advice) -> Report:
@@ -66,8 +67,8 @@ def _add_timing(report: Report, advice: Advice) -> None:
             "threat": row["threat"],
             "power": _with_error(row, "power", "{:.0%}"),
             "years to the alarm": _with_error(row, "years_to_detection", "{:.1f}"),
-            "adult females lost": _with_error(row, "adult_females_lost", "{:.0%}"),
-            "all turtles lost": _with_error(row, "turtles_lost", "{:.0%}"),
+            "adult females lost": _with_error(row, "adult_females_lost", "{:.1%}"),
+            "all turtles lost": _with_error(row, "turtles_lost", "{:.1%}"),
         }
         for row in rows
     )
@@ -80,7 +81,7 @@ def _add_timing(report: Report, advice: Advice) -> None:
         course_figure(advice),
         "What each threat truly does, as a share of the numbers with no threat. A beach can show only the left panel.",
     )
-    report.bullets(map(_threat_in_words, advice.plan.threats))
+    report.bullets(f"{threat.name}: {threat_in_words(threat)}." for threat in advice.plan.threats)
 
 
 def _add_triggers(report: Report, advice: Advice, design: Programme) -> None:
@@ -90,13 +91,15 @@ def _add_triggers(report: Report, advice: Advice, design: Programme) -> None:
         len(design.observers) > 1
     )
     report.heading(f"How to run “{design.name}”").text(
-        f"{design.description[0].upper()}{design.description[1:]}. After each survey, give the yearly totals so far"
-        " to `trend FILE --method regression`. Raise the alarm if the upper limit of the growth rate is below the"
-        f" trigger for that year of the programme.{each}"
+        f"{design.description[0].upper()}{design.description[1:]}. After each survey, give each year's total"
+        " to the trend command, with --method regression. Raise the alarm if the upper limit of the growth rate is"
+        f" below the trigger for that year of the programme.{each}"
     )
     for observer, rows in triggers.groupby("observer", sort=False):
-        cells = [f"{year}: {value:+.4f}" for year, value in zip(rows["year"], rows["trigger"], strict=True)]
-        report.text(f"Triggers for the {observer}, by year. " + ";  ".join(cells) + ".")
+        cells = pd.DataFrame({"year": rows["year"].map(str), "trigger": rows["trigger"].map("{:+.4f}".format)})
+        length = math.ceil(len(cells) / TRIGGER_COLUMNS)
+        parts = [cells[start : start + length].reset_index(drop=True) for start in range(0, len(cells), length)]
+        report.table(pd.concat(parts, axis=1).fillna(""), f"Triggers for the growth rate's upper limit ({observer}).")
 
 
 def _add_accuracy(report: Report, advice: Advice) -> None:
@@ -118,10 +121,11 @@ def _add_accuracy(report: Report, advice: Advice) -> None:
     )
     report.heading("How well the finalists would measure").table(
         table,
-        "The estimators that you would use, against the truth: the growth rate of the adult females from `trend`,"
-        " their number in the last four years from `trend --method ml`, and the survival of the turtles tagged from"
-        " `recapture`. Limits of 95% should hold the truth 95% of the time. Only tags can give survival. The other"
-        " threats and designs are in accuracy.csv.",
+        "The estimators that you would use, against the truth: the growth rate of the adult females (trend),"
+        " their number in the last four years (trend --method ml), and the survival of the turtles tagged"
+        " (recapture). Limits of 95% should hold the truth 95% of the time. Only tags can give survival,"
+        " and lost tags pass for deaths. A crew too busy to tag every turtle understates their number and hides a"
+        " change. The other threats and designs are in accuracy.csv.",
     )
 
 
@@ -146,7 +150,7 @@ def _add_fit(report: Report, fit: Fit) -> None:
         pd.DataFrame(rows),
         "Medians and 95% limits. Scale is the population's full size as a multiple of the stock's, and depletion"
         " the share of that at which it starts. The breeding CV is that of the yearly breeding rate. fitted.toml is"
-        " this stock, as a scenario for `run`.",
+        " this stock, as a scenario for the run command.",
     )
     report.bullets([*fit.counted.reading, *fit.notes])
 
@@ -158,32 +162,17 @@ def _add_method(report: Report, advice: Advice) -> None:
     )
     report.heading("What this rests on").bullets(
         [
-            f"All {len(advice.programmes)} designs watched the same {plan.replicates:,} simulated populations under each"
-            f" threat, from seed {plan.seed}. Those with no threat set the triggers, allowing for a test after every"
-            f" survey from year {plan.first_look} on.",
+            f"All {len(advice.programmes)} designs watched the same {plan.replicates:,} simulated populations under"
+            f" each threat, from seed {plan.seed}. Those with no threat set the triggers, allowing for a test after"
+            f" every survey from year {plan.first_look} on.",
             f"False alarms were then checked on {max(plan.replicates, plan.fresh):,} new populations, and the finalists"
             f" scored again on {plan.fresh:,} under each threat.",
             "The triggers and the power are only as good as the stock's model, above all its swings in breeding.",
-            f"Unit costs, in {costs.unit}: {prices}. `show standard-plan` gives a file in which to change the costs,"
+            f"Unit costs, in {costs.unit}: {prices}. “show standard-plan” gives a file in which to change the costs,"
             " the threats and the designs.",
         ]
     )
     report.table(advice.tables["designs"][["design", "description"]], "The designs in full.")
-
-
-def _threat_in_words(threat: Threat) -> str:
-    return f"{threat.name}: " + "; ".join(map(_impact_in_words, threat.impacts)) + "."
-
-
-def _impact_in_words(impact: dict[str, Any]) -> str:
-    rest = dict(impact)
-    words = f"an impact of the kind `{rest.pop('kind')}`"
-    if impact["kind"] in ("rate", "eggs"):
-        taken = "clutches" if impact["kind"] == "eggs" else "turtles"
-        if "mature" in rest:
-            taken = "mature turtles" if rest.pop("mature") else "immature turtles"
-        words = f"{100 * float(rest.pop('rate')):g}% of the {taken} are taken each year"
-    return words + "".join(f", {key} {value}" for key, value in rest.items())
 
 
 def _shown(value: float, form: str) -> str:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...assessment import estimate_trend
-from ...assessment.counts.verdict import about_fit
 from ...assessment.counts.series import Totals
+from ...assessment.counts.verdict import about_fit
 from ...assessment.counts.wording import listed
 from ...errors import InputError
 from ...scenario.maps import check_names

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,10 +24,11 @@ from .populations import CHECKING, FITTING, Populations
 from .settings import Plan
 
 CHECKS = 200
+LIMITS = [0.5, 0.025, 0.975]
 LEAST_IN_BAND, UNUSUAL = 0.8, 0.01
-SIZE_MARGIN = 1.0  # the prior on the size reaches this far, in logs, from what the counts plainly give
-# Above this many adult females chance births and deaths no longer show, and a model of more is only slower.
-AMPLE, WORKABLE = 2_000, 15_000
+SIZE_MARGIN = 1.75  # the prior on the size reaches this far, in logs, from what the counts plainly give
+# In adult females. Above the first, chance births and deaths no longer show, and a larger model is only slower.
+AMPLE, WORKABLE, MOST = 2_000, 15_000, 100_000
 
 MISMATCHES = {
     "level": ("are lower than", "are higher than"),
@@ -41,14 +43,22 @@ class Draws:
     """A prior or a posterior: each seed gives one population."""
 
     stock: AdjustableStock
-    shrink: float
     draw: Callable[[np.random.Generator], np.ndarray]
+    years_ahead: int = 0
+    """How long a population is to live after the counts."""
 
     def parameters(self, seed: int) -> Parameters:
         return Parameters(*self.draw(stream(seed, "fitted parameters")).tolist())
 
     def scenario(self, seed: int) -> Scenario:
-        return self.stock.scenario(self.parameters(seed), self.shrink)
+        return self.stock.scenario(self.parameters(seed), self.shrink(seed))
+
+    def shrink(self, seed: int) -> float:
+        """What a very large population is divided by before it is simulated."""
+        drawn, years = self.parameters(seed), self.stock.years
+        from_the_middle = np.array([0, years, years + self.years_ahead]) - years / 2
+        sizes = np.exp(drawn.log_size + drawn.growth_rate * from_the_middle)
+        return float(max(min(sizes.max() / WORKABLE, sizes[:2].min() / AMPLE), sizes.max() / MOST, 1))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,49 +79,55 @@ class Fit:
         return _share_in(self.band)
 
 
+class _Runs(NamedTuple):
+    """A row in each array for each simulation."""
+
+    parameters: np.ndarray
+    counts: np.ndarray
+    features: np.ndarray
+    adult_females: np.ndarray
+
+
 def fit_counts(plan: Plan, counted: Counted, runner: Runner, model: Model | None = None) -> Fit:
+    """Two rounds of simulations give the posterior. A third, from the posterior, shows how well it fits."""
+
+    def run(step: str, draws: Draws, offset: int, runs: int) -> _Runs:
+        work = partial(_histories, draws, counted, plan.seed + offset, model)
+        table = runner.map(work, {"counts": None}, replicates=runs, per_block=10, step=step).table("years")
+        parameters = np.array([draws.parameters(plan.seed + offset + k) for k in range(runs)])
+        counts, adults = (table[name].to_numpy().reshape(runs, -1) for name in ("count", "adult_females"))
+        return _Runs(parameters, counts, features(np.where(np.isnan(counted.counts), np.nan, counts)), adults)
+
     stock = AdjustableStock(plan.base, len(counted.years))
     observed = features(counted.counts[None])[0]
-    log_size = observed[0] - math.log(counted.share * stock.breeding_share * _a_nester(stock, counted))
-    log_size += observed[1] * ((stock.years - 1) / 2 - np.flatnonzero(~np.isnan(counted.counts)).mean())
-    limits = np.vstack([(log_size - SIZE_MARGIN, log_size + SIZE_MARGIN), stock.limits()])
-    shrink = _shrink(log_size, float(observed[1].clip(*limits[1])), stock.years, plan.years)
-
-    def run(step: str, draws: Draws, first_seed: int, runs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        work = partial(_histories, draws, counted, plan.seed + first_seed, model)
-        table = runner.map(work, {"counts": None}, replicates=runs, per_block=10, step=step).table("years")
-        parameters = np.array([draws.parameters(plan.seed + first_seed + k) for k in range(runs)])
-        counts, adults = (table[name].to_numpy().reshape(runs, -1) for name in ("count", "adult_females"))
-        return parameters, counts, adults
-
-    gaps = 0 * counted.counts  # NaN where there is no count
-    within, first_round = limits, plan.counts.simulations // 3
-    for number, runs in enumerate((first_round, plan.counts.simulations - first_round)):
-        prior = Draws(stock, shrink, partial(_evenly, within))
-        parameters, counts, _ = run(f"fit-{number + 1}", prior, FITTING + number * first_round, runs)
-        kept, weights = posterior(parameters, features(counts + gaps), observed, limits)
+    limits = within = np.vstack([_size_limits(stock, counted, *observed[:2]), stock.limits()])
+    first_round = plan.counts.simulations // 3
+    for number, size in enumerate((first_round, plan.counts.simulations - first_round)):
+        runs = run(f"fit-{number + 1}", Draws(stock, partial(_evenly, within)), FITTING + number * first_round, size)
+        kept, weights = posterior(runs.parameters, runs.features, observed, limits)
         within = narrowed(kept, limits)
 
-    fitted = Draws(stock, shrink, partial(_by_weight, kept, weights))
-    parameters, counts, adults = run("fit-check", fitted, CHECKING, CHECKS)
-    draws = pd.DataFrame([asdict(stock.values(Parameters(*row))) for row in parameters])
-    draws.insert(0, "growth_rate", true_growth(adults, counted.counts))
-    draws["current_females"] = adults[:, -1]
-    draws = draws if stock.is_limited else draws.drop(columns="depletion")
-    median, lower, upper = _limits(counts)
-    band = pd.DataFrame({"year": counted.years, "count": counted.counts, "median": median})
-    band = band.assign(lower=lower, upper=upper)
-    typical = stock.scenario(Parameters(*np.median(parameters, axis=0).tolist()))
+    fitted = Draws(stock, partial(_by_weight, kept, weights), plan.years)
+    runs = run("fit-check", fitted, CHECKING, CHECKS)
+    draws, band = _draws(stock, counted, runs), _band(counted, runs)
     return Fit(
         counted=counted,
-        estimates={str(name): Estimate(*_limits(column.to_numpy()).tolist()) for name, column in draws.items()},
+        estimates={str(name): Estimate(*column.quantile(LIMITS).tolist()) for name, column in draws.items()},
         band=band,
         draws=draws,
         populations=Populations(fitted.scenario, history=stock.years),
-        typical=typical,
-        mismatches=_mismatches(counted, band, observed, features(counts + gaps)),
-        notes=_notes(stock, shrink),
+        typical=stock.scenario(Parameters(*np.median(runs.parameters, axis=0).tolist())),
+        mismatches=_mismatches(counted, band, observed, runs.features),
+        notes=_notes(stock, float(np.median([fitted.shrink(plan.seed + k) for k in range(CHECKS)]))),
     )
+
+
+def _size_limits(stock: AdjustableStock, counted: Counted, level: float, growth_rate: float) -> tuple[float, float]:
+    """Around the size that the counts plainly give for their middle year."""
+    a_female = counted.share * stock.breeding_share * (stock.clutch_frequency if counted.unit == "nests" else 1)
+    to_the_middle = (stock.years - 1) / 2 - np.flatnonzero(~np.isnan(counted.counts)).mean()
+    log_size = level + growth_rate * to_the_middle - math.log(a_female)
+    return log_size - SIZE_MARGIN, log_size + SIZE_MARGIN
 
 
 def _evenly(limits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -120,16 +136,6 @@ def _evenly(limits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 def _by_weight(draws: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return rng.choice(draws, p=weights)
-
-
-def _a_nester(stock: AdjustableStock, counted: Counted) -> float:
-    return stock.clutch_frequency if counted.unit == "nests" else 1
-
-
-def _shrink(log_size: float, growth_rate: float, history: int, years: int) -> float:
-    """What a very large population is divided by before it is simulated."""
-    first, last, future = (log_size + growth_rate * (year - history / 2) for year in (0, history, history + years))
-    return max(min(math.exp(max(first, future)) / WORKABLE, math.exp(min(first, last)) / AMPLE), 1)
 
 
 def _histories(
@@ -142,21 +148,25 @@ def _histories(
         with blame(f"the fit to {counted.name}, seed {seed}"):
             truth = simulate(draws.scenario(seed), seed, model).truth
         truth = truth.reindex(range(1, len(counted.years) + 1), method="ffill")  # a run may stop at its size limit
-        nesters = truth["nesters"].to_numpy()
-        counts = stream(seed, "counted beaches").binomial(nesters, counted.share)
-        each = truth[counted.unit].to_numpy() / np.maximum(nesters, 1)
-        series = {
-            "count": np.rint(counts * each * draws.shrink),
-            "adult_females": truth["adult_females"] * draws.shrink,
-        }
-        tables.append(pd.DataFrame({"replicate": replicate, **series}, dtype=float).astype({"replicate": int}))
+        nesters, shrink = truth["nesters"].to_numpy(), draws.shrink(seed)
+        each = truth[counted.unit].to_numpy() / np.maximum(nesters, 1)  # 1, or the nests that a nester lays
+        counts = np.rint(stream(seed, "counted beaches").binomial(nesters, counted.share) * each * shrink)
+        adults = truth["adult_females"].to_numpy() * shrink
+        tables.append(pd.DataFrame({"replicate": replicate, "count": counts, "adult_females": adults}))
     return {"years": pd.concat(tables, ignore_index=True)}
 
 
-def _limits(draws: np.ndarray) -> np.ndarray:
-    if draws.ndim == 1:
-        draws = draws[~np.isnan(draws)] if not np.isnan(draws).all() else draws
-    return np.quantile(draws, (0.5, 0.025, 0.975), axis=0, method="weibull")
+def _draws(stock: AdjustableStock, counted: Counted, runs: _Runs) -> pd.DataFrame:
+    draws = pd.DataFrame([asdict(stock.values(Parameters(*row))) for row in runs.parameters])
+    draws.insert(0, "growth_rate", true_growth(runs.adult_females, counted.counts))
+    draws["current_females"] = runs.adult_females[:, -1]
+    return draws if stock.is_limited else draws.drop(columns="depletion")
+
+
+def _band(counted: Counted, runs: _Runs) -> pd.DataFrame:
+    limits = np.quantile(runs.counts, LIMITS, axis=0, method="weibull")
+    columns = dict(zip(("median", "lower", "upper"), limits, strict=True))
+    return pd.DataFrame({"year": counted.years, "count": counted.counts, **columns})
 
 
 def _share_in(band: pd.DataFrame) -> float:
@@ -190,7 +200,7 @@ def _notes(stock: AdjustableStock, shrink: float) -> tuple[str, ...]:
         notes.append("This stock has no density dependence, so it has no depletion apart from its scale.")
     if shrink > 1:
         notes.append(
-            f"The population is large, so it is simulated at {1 / shrink:.2g} of its size. A quota, or a tagging"
-            " crew's capacity, acts on those smaller numbers."
+            f"The population is large, so it is simulated at about {1 / shrink:.2g} of its size. A quota, or a"
+            " tagging crew's capacity, acts on those smaller numbers."
         )
     return tuple(notes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...scenario import Scenario
-from .settings import NO_THREAT, Plan
+from .settings import Plan
 
 # Each step has seeds of its own: replicate k has the plan's seed + the step's offset + k.
 SCREENING, FRESH, FITTING, CHECKING = (step * 10**6 for step in range(4))
@@ -20,12 +20,12 @@ class Populations:
 
     def scenarios(self, plan: Plan, seed: int, observers: Mapping[str, Iterable[Any]]) -> dict[str, Scenario]:
         """For each threat that `observers` names: this seed's population, under it and watched by them."""
-        table = self.of_seed(seed).as_table() | {"years": self.history + plan.years}
-        impacts = {NO_THREAT: ()} | {threat.name: threat.impacts for threat in plan.threats}
+        table: dict[str, Any] = self.of_seed(seed).as_table() | {"years": self.history + plan.years}
+        impacts = {threat.name: threat.impacts for threat in plan.threats}
         scenarios = {}
         for threat, watching in observers.items():
             parts = {
-                "impacts": [*table["impacts"], *(self._later(each, plan) for each in impacts[threat])],
+                "impacts": [*table["impacts"], *(self._later(each, plan) for each in impacts.get(threat, ()))],
                 "observers": [self._later(observer.as_table(), plan) for observer in watching],
             }
             scenarios[threat] = Scenario.from_table(table | parts, source=f"the threat `{threat}`")

@@ -137,7 +137,7 @@ def _mean(name: str, values: np.ndarray) -> dict[str, float]:
     }
 
 
-def _share(name: str, events: np.ndarray) -> dict[str, float]:
+def _share(name: str, events: Any) -> dict[str, float]:
     """The error is Agresti and Coull's (1998), so that none of 100, or all, does not pass for a certainty."""
     if not len(events):
         return {name: math.nan, f"{name}_se": math.nan}

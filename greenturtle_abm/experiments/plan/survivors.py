@@ -8,7 +8,7 @@ from ...agents import Observer
 from ...population.targets import Reach
 from ...scenario.aims import Target
 
-NESTING_FEMALES = {"mature": True, "sexes": {"female": 1}}
+ADULT_FEMALES = Target(mature=True, sexes={"female": 1})
 
 
 class Survivors(Observer):
@@ -18,7 +18,7 @@ class Survivors(Observer):
 
     def __init__(self, model: Any, study: Any, *, name: str) -> None:
         super().__init__(model, name=name)
-        self._reach = Reach(model, study if isinstance(study, Target) else Target(**NESTING_FEMALES))
+        self._reach = Reach(model, study if isinstance(study, Target) else ADULT_FEMALES)
         self._last_year = np.zeros(0, int)
 
     def observe(self) -> None:

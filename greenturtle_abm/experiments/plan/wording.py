@@ -1,12 +1,13 @@
 """A plan's answer in sentences."""
 
+import json
 import math
 from typing import Any
 
 from ...assessment.counts.wording import number, with_limits
 from .advice import Advice
 from .designs import Programme
-from .settings import NO_THREAT
+from .settings import NO_THREAT, Threat
 
 STEADY = 0.01  # a growth rate nearer to zero than this needs no remark
 LITTLE = 0.15  # of power: less is not worth changing a programme for
@@ -23,6 +24,7 @@ def remarks(advice: Advice) -> list[str]:
         _about_fit(advice),
         _about_course(advice),
         _about_saving(advice),
+        _about_all_threats(advice),
         *_about_rivals(advice),
         _about_looks(advice),
     )
@@ -34,6 +36,28 @@ def leading(advice: Advice) -> Programme:
     return advice.choice.best or advice.choice.cheapest or advice.choice.strongest
 
 
+def threat_in_words(threat: Threat) -> str:
+    return "; ".join(map(_impact_in_words, threat.impacts))
+
+
+def _impact_in_words(impact: dict[str, Any]) -> str:
+    rest = {key: value for key, value in impact.items() if key not in ("kind", "name")}
+    words = f"an impact of the kind {impact['kind']}"
+    if impact["kind"] in ("rate", "eggs"):
+        turtles = {None: "turtles", True: "adults", False: "immature turtles"}[rest.pop("mature", None)]
+        if isinstance(rest.get("ages"), list):
+            turtles += " aged {} to {}".format(*rest.pop("ages"))
+        taken = "clutches" if impact["kind"] == "eggs" else turtles
+        words = f"{100 * float(rest.pop('rate')):g}% of the {taken} taken each year"
+    return words + "".join(f", {key} {json.dumps(value, ensure_ascii=False)}" for key, value in rest.items())
+
+
+def _aim(advice: Advice) -> str:
+    """The threat's name, and what it is if that is quickly said."""
+    words = next(threat_in_words(each) for each in advice.plan.threats if each.name == advice.plan.aim)
+    return advice.plan.aim + (f" ({words})" if len(words) <= 60 else "")
+
+
 def _within_budget(advice: Advice) -> str:
     plan, best = advice.plan, advice.choice.best
     budget = f"{plan.budget:,g} {plan.costs.unit} a year"
@@ -43,11 +67,11 @@ def _within_budget(advice: Advice) -> str:
     row = advice.checked[best.name, plan.aim].row
     if not _beats_chance(advice, row):
         return (
-            f"With {budget}, no design can be relied on to notice {plan.aim} within {plan.years} years: the best,"
-            f" “{best.name}”, has a chance of {_percent(row)}, which cannot be told from its false alarms."
+            f"With {budget}, no design can be relied on to notice {_aim(advice)} within {plan.years} years:"
+            f" the best, “{best.name}”, has a chance of {_percent(row)}, which cannot be told from its false alarms."
         )
     return (
-        f"With {budget}, the best design is to {best.description}: its chance of noticing {plan.aim} within"
+        f"With {budget}, the best design is to {best.description}: its chance of noticing {_aim(advice)} within"
         f" {plan.years} years is {_percent(row)}, on average after {row['years_to_detection']:.0f} years, when"
         f" {max(row['adult_females_lost'], 0):.0%} of the adult females are already lost."
     )
@@ -90,12 +114,12 @@ def _other_threats(advice: Advice) -> str:
 def _about_fit(advice: Advice) -> str | None:
     if (fit := advice.fit) is None:
         return None
-    rate = fit.estimates["growth_rate"]
+    rate, females = fit.estimates["growth_rate"], fit.estimates["current_females"]
     verdict = "does not match" if fit.mismatches else "matches"
     return (
         f"The fitted stock {verdict} {fit.counted.name}: its growth rate is {rate.estimate:.3f} (95% limits"
         f" {rate.lower:.3f} to {rate.upper:.3f}), and its 95% band holds {fit.share_in_band:.0%} of the years."
-        f" Adult females in {fit.counted.years[-1]}, on all its beaches: {with_limits(fit.estimates['current_females'])}."
+        f" Adult females in {fit.counted.years[-1]}, on all its beaches: {with_limits(females)}."
     )
 
 
@@ -125,6 +149,24 @@ def _about_saving(advice: Advice) -> str | None:
     )
 
 
+def _about_all_threats(advice: Advice) -> str | None:
+    plan, best, threats = advice.plan, advice.choice.best, advice.plan.threat_names[1:]
+
+    def powers(programme: Programme) -> list[float]:
+        return [advice.screened[programme.name, threat].row["power"] for threat in threats]
+
+    if best is None:
+        return None
+    rival = max((each for each in advice.programmes if each.cost <= plan.budget), key=lambda each: sum(powers(each)))
+    if sum(powers(rival)) < sum(powers(best)) + LITTLE:
+        return None
+    found = ", ".join(f"{power:.0%} for {threat}" for threat, power in zip(threats, powers(rival), strict=True))
+    return (
+        f"If you do not know which threat to expect, “{rival.name}”, at {_cost(advice, rival)}, has the most power"
+        f" over all of them in the screening: {found}."
+    )
+
+
 def _about_rivals(advice: Advice) -> list[str]:
     """Whether the same budget would do much better against the other threats."""
     plan, best, found = advice.plan, advice.choice.best, []
@@ -136,7 +178,7 @@ def _about_rivals(advice: Advice) -> list[str]:
             found.append(
                 f"If {threat} is the worry, “{rival}” does better within the budget: {power[rival]:.0%} against"
                 f" {power[best.name]:.0%} in the screening, with"
-                f" {advice.screened[rival, plan.aim].row['power']:.0%} for {plan.aim}. --threat plans for it."
+                f" {advice.screened[rival, plan.aim].row['power']:.0%} for {plan.aim}. Plan for it with --threat."
             )
         elif threat != plan.aim and power[rival] < plan.false_alarms + LITTLE:
             found.append(f"No design within the budget is likely to notice {threat} in {plan.years} years.")

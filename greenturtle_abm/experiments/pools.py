@@ -72,7 +72,7 @@ def cluster(address: str) -> Iterator[tuple[Executor, int]]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask: pip install "greenturtle-abm[cluster]"') from None
+        raise InputError('--scheduler needs Dask: run pip install ".[cluster]" in the folder of the project') from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

@@ -46,10 +46,12 @@ def report(experiment: Replicates, outcome: Outcome) -> Report:
 
 def _add_settings(page: Report, scenario: Scenario) -> None:
     table = scenario.as_table()
-    lines = [f"{key} = {value}" for key, value in table.get("set", {}).items()]
+    lines = [f"{key}: {_spoken(value)}" for key, value in table.get("set", {}).items()]
     for item in (*scenario.impacts, *scenario.observers):
         given = item.model_dump(mode="json", exclude_defaults=True, exclude={"name", "kind", "polygon"})
-        details = "".join(f", {words(key)} {value}" for key, value in given.items())
+        details = "".join(
+            f"; {words(key)} {_spoken(value, is_range=key in ('years', 'ages'))}" for key, value in given.items()
+        )
         lines.append(
             f"{item.name}: {'impact' if item in scenario.impacts else 'observer'} of the kind {item.kind}{details}"
         )
@@ -57,6 +59,17 @@ def _add_settings(page: Report, scenario: Scenario) -> None:
     if not lines or scenario.description != scenario.stock.description:
         page.text(scenario.description)
     page.bullets(lines)
+
+
+def _spoken(value: Any, *, is_range: bool = False) -> str:
+    """A setting as a person would write it."""
+    if isinstance(value, dict):
+        return "(" + ", ".join(f"{words(key)} {_spoken(item)}" for key, item in value.items()) + ")"
+    if isinstance(value, list):
+        return (" to " if is_range else ", ").join(map(_spoken, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _headlines(summary: pd.DataFrame) -> pd.DataFrame:

@@ -39,6 +39,8 @@ def test_run_writes_what_the_model_gives_and_its_record_repeats_it(cli):
     report = Path("first/report.html").read_text(encoding="utf-8")
     assert all(heading in report for heading in ("Stages", "What the observers made of it", "Impacts"))
 
+    assert "harvest: impact of the kind rate; years 3 to 5; ages 11 to 85; rate 0.1" in report
+
     Path("mine.toml").unlink()
     assert cli("run", "first/run.json", "--workers=1", "--out=second").returncode == 0
     for table in Path("first").glob("*.csv"):

@@ -1,4 +1,4 @@
-"""A folder of results: tidy tables, a report, and the `run.json` that says how they were made.
+"""Whose a folder is: the `run.json` that says how its results were made, and the lock on it.
 
 `run.json` also lists the files that we wrote there. Only those are ever replaced or removed.
 """
@@ -15,10 +15,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from . import __version__
-from .errors import InputError
+from .. import __version__
+from ..errors import InputError
 
 FORMAT = 1
 RECORD = "run.json"
@@ -276,53 +274,3 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
-
-
-def write_table(path: Path, table: pd.DataFrame) -> None:
-    write_chunks(path, [table])
-
-
-def write_chunks(path: Path, chunks: Iterable[pd.DataFrame]) -> None:
-    """Write a table that may be too long to hold in memory. Its first chunk sets the columns."""
-    columns = None
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        for chunk in chunks:
-            if columns is None:
-                columns = chunk.columns
-                file.write(as_csv(chunk))
-            else:
-                file.write(as_csv(chunk.reindex(columns=columns), header=False))
-
-
-def as_csv(table: pd.DataFrame, *, header: bool = True) -> str:
-    """The table as CSV in which no text can act as a spreadsheet formula."""
-    safe = table.copy()
-    for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
-        if any(_as_text(value) is not value for value in _distinct(table[name])):
-            safe[name] = table[name].astype(object).map(_as_text)
-    return str(safe.rename(columns=_as_text).to_csv(index=False, header=header, lineterminator="\n"))
-
-
-def _distinct(column: pd.Series) -> list[Any]:
-    return list((column if column.dtype == object else column.drop_duplicates()).tolist())
-
-
-def read_chunks(path: Path) -> Iterator[pd.DataFrame]:
-    """A table that we wrote, in pieces, with its text as it was before `as_csv`."""
-    try:
-        with pd.read_csv(path, chunksize=100_000, low_memory=False, keep_default_na=False, na_values=[""]) as chunks:
-            for chunk in chunks:
-                for name in chunk.select_dtypes(exclude=["number", "bool"]):
-                    chunk[name] = chunk[name].map(_from_text)
-                yield chunk.rename(columns=_from_text)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-
-
-def _from_text(value: Any) -> Any:
-    return value[1:] if isinstance(value, str) and value[1:] and _as_text(value[1:]) == value else value
-
-
-def _as_text(value: Any) -> Any:
-    starts_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if starts_formula else value

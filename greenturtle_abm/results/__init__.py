@@ -1,0 +1,38 @@
+"""A folder of results: tidy tables, a report, and the `run.json` that says how they were made."""
+
+from .folder import (
+    BLOCKS,
+    FORMAT,
+    RECORD,
+    annotate,
+    claim,
+    default_folder,
+    is_record,
+    read_record,
+    replacing,
+    reserve,
+    versions,
+    write_text,
+    writing,
+)
+from .tables import as_csv, read_chunks, write_chunks, write_table
+
+__all__ = [
+    "BLOCKS",
+    "FORMAT",
+    "RECORD",
+    "annotate",
+    "as_csv",
+    "claim",
+    "default_folder",
+    "is_record",
+    "read_chunks",
+    "read_record",
+    "replacing",
+    "reserve",
+    "versions",
+    "write_chunks",
+    "write_table",
+    "write_text",
+    "writing",
+]

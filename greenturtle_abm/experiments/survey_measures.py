@@ -91,7 +91,7 @@ def measure(
 def growth(series: np.ndarray, period: tuple[int, int]) -> np.ndarray:
     """λ, the geometric mean of the period's yearly growth (equation 5), from the first year that has a value."""
     first, last = period
-    start = max(first - 1, int(np.isfinite(series).any(axis=(1, 2)).argmax()))
+    start = max(first - 1, _first_year_known(series))
     if last <= start:
         return np.full(series.shape[1:], np.nan)
     factor = ratio(series[last], series[start])
@@ -100,10 +100,17 @@ def growth(series: np.ndarray, period: tuple[int, int]) -> np.ndarray:
 
 def correlation(series: np.ndarray, adult_females: np.ndarray, period: tuple[int, int]) -> np.ndarray:
     """Pearson's, over the period's years."""
-    start = max(period[0], int(np.isfinite(series).any(axis=(1, 2)).argmax()))
+    start = max(period[0], _first_year_known(series))
+    if period[1] <= start:
+        return np.full(series.shape[1:], np.nan)
     one, other = (each[start : period[1] + 1] for each in (series, adult_females))
     one, other = one - one.mean(axis=0), other - other.mean(axis=0)
     return ratio((one * other).sum(axis=0), np.sqrt((one**2).sum(axis=0) * (other**2).sum(axis=0)))
+
+
+def _first_year_known(series: np.ndarray) -> int:
+    """A running sum has no value in its first years."""
+    return int(np.isfinite(series).any(axis=(1, 2)).argmax())
 
 
 def changes(measures: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -50,7 +50,7 @@ def missing_values(runs: pd.DataFrame) -> list[str]:
     count = int(runs[list(MEASURES)].isna().any(axis=1).sum())
     return [
         f"In {count:,} of {len(runs):,} periods of a run, a measure has no growth rate, as it was zero or "
-        "the run had stopped. Means are of the others."
+        "unknown. Means are of the others."
     ] * bool(count)
 
 

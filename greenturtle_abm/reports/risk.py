@@ -54,7 +54,7 @@ def _answer(experiment: Risk, summary: pd.DataFrame) -> str:
     rows = summary[(summary["group"] == headline) & (summary["before"] > 0)]
     left = (rows["after"] / rows["before"]).set_axis(rows["scenario"]).dropna().sort_values()
     if left.empty:
-        return f"There are no {headline} to compare."
+        return f"No run both starts with {headline} and reaches year {experiment.last_impact_year}."
     fraction = sorted(experiment.fractions)[(len(experiment.fractions) - 1) // 2]
     chance = rows.set_index("scenario").loc[left.index[0], below_column(fraction)]
     others = ", ".join(f"{share:.0%} under “{label}”" for label, share in left.iloc[1:].items())

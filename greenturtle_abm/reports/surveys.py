@@ -50,6 +50,8 @@ def report(experiment: Surveys, outcome: Outcome) -> Report:
 def _answer(summary: pd.DataFrame) -> str:
     first = summary[summary["scenario"] == summary["scenario"].iloc[0]].set_index("measure")
     errors, correlations = first["median_error"], first["correlation"]
+    if errors.drop(TRUTH).isna().any():
+        return f"The surveys give no growth rate for years {first['period'].iloc[0]}, so they cannot be compared."
     answer = (
         f"Under “{first['scenario'].iloc[0]}”, nest counts miss the true λ of years {first['period'].iloc[0]} by "
         f"{errors['nests']:.2%} and aerial surveys by {errors['aerial']:.2%} in the median run; their correlations "

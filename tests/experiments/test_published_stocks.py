@@ -109,6 +109,8 @@ def test_growth_is_the_geometric_mean_from_the_first_year_with_a_value():
     series = np.array([[np.nan, np.nan], [1, 1], [2, 1], [16, 0]])[:, :, None]
     assert survey_measures.growth(series, (1, 3))[:, 0] == pytest.approx([4, np.nan], nan_ok=True)
     assert survey_measures.growth(series, (3, 3))[0, 0] == 8
+    assert np.isnan(survey_measures.growth(series, (0, 1))).all()
+    assert np.isnan(survey_measures.correlation(series, series, (0, 0))).all()
 
 
 def test_the_scenarios_own_observers_see_what_the_experiments_surveys_do():

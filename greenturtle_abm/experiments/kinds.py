@@ -79,6 +79,8 @@ def _read(source: Source) -> tuple[dict[str, Any], str, Path | None]:
             raise InputError(f"{source} was made by `{record['command']}`; expected one of `run` or `batch`")
         return _read(record["settings"])[0], str(source), path.parent
     table = read_settings(path)
+    if not table:
+        raise InputError(f"{source} is empty; expected an experiment, such as `show mose` prints")
     if "stock" in table and "kind" not in table:
         raise InputError(f"{source} is a scenario, not an experiment; give it to `run`")
     return table, str(source), path.parent

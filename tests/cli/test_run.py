@@ -119,6 +119,7 @@ def test_the_users_code_is_recorded_and_a_change_in_it_is_another_run(cli, unrep
         ("batch mosee", "did you mean `mose`"),
         ("batch hawaii", "among the catalogue's stocks"),
         ("batch scenario.toml", "give it to `run`"),
+        ("batch empty.toml", "is empty"),
         ("batch study.toml", "did you mean `replicates`"),
         ("batch sobol --measure mine.py:Mine", "takes no measures"),
     ],
@@ -126,6 +127,7 @@ def test_the_users_code_is_recorded_and_a_change_in_it_is_another_run(cli, unrep
 def test_bad_input_gets_one_message(cli, arguments, message):
     Path("study.toml").write_text('measures = ["population"]\nreplicate = 3')
     Path("scenario.toml").write_text('stock = "hawaii"')
+    Path("empty.toml").touch()
     Path("mine.py").write_text("class Mine: pass")
     Path("broken.py").write_text("class Mine pass")
     Path("trend.json").write_text(json.dumps({"format": 1, "command": "trend", "settings": {}}))

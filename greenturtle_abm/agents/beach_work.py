@@ -19,6 +19,10 @@ class BeachWork(Observer):
         self.nights_walked = self.planned_nights
         self._believed_detection = mean_of(settings.detection)
 
+    def reaches_any(self) -> bool:
+        """Not if its beaches and nights hold under a ten-thousandth of the nests."""
+        return self._coverage(self.planned_nights) > 1e-4
+
     def walk(self) -> np.ndarray:
         """Choose this year's nights, and give the positions in `model.season` of the nests on the crew's way."""
         if self.settings.missed_nights:
@@ -38,9 +42,10 @@ class BeachWork(Observer):
 
     def adult_females_from(self, nests: int) -> float:
         """Scale a count up by the crew's coverage and the stock's mean rates, which it takes as constant."""
+        nests_a_female = self.model.projection.rates["reproduction.clutch_frequency"] * self.breeding_rate
+        return divided(nests, self._coverage(self.nights_walked) * self._believed_detection * nests_a_female)
+
+    def _coverage(self, nights: np.ndarray) -> float:
+        """The share of a mean season's nests that are laid on its beaches on these nights."""
         model = self.model
-        coverage = (
-            model.habitat.beach_shares @ self.beaches_walked * (model.calendar.share_of_nests @ self.nights_walked)
-        )
-        nests_a_female = model.projection.rates["reproduction.clutch_frequency"] * self.breeding_rate
-        return divided(nests, float(coverage) * self._believed_detection * nests_a_female)
+        return float(model.habitat.beach_shares @ self.beaches_walked * (model.calendar.share_of_nests @ nights))

@@ -1,6 +1,7 @@
 """The base of every observer: an agent that watches, keeps a table, and changes nothing."""
 
 import math
+import random
 from functools import cached_property
 from typing import Any
 
@@ -42,6 +43,12 @@ class Observer(mesa.Agent):
         return self._rng
 
     @cached_property
+    def random(self) -> random.Random:
+        """The same for Mesa's `random`, which would otherwise be the one that turtles draw from."""
+        seed = stream(self.model.run_seed, "observer's random", self.settings.stream or self.name).integers(2**63)
+        return random.Random(int(seed))
+
+    @cached_property
     def breeding_rate(self) -> float:
         """The share of adult females that it takes to nest in a year."""
         return float(self.settings.assumed_breeding_rate or self.model.projection.breeding_share)
@@ -56,6 +63,9 @@ class Observer(mesa.Agent):
     def record(self, **values: Any) -> None:
         """Add this year's row to the table, or a row for each item of arrays."""
         copies = {name: _copied(value) for name, value in values.items()}
+        lengths = {name: len(value) for name, value in copies.items() if isinstance(value, np.ndarray)}
+        if len(set(lengths.values()) - {1}) > 1:
+            raise InputError(f"{type(self).__name__}.record: the arrays must have one length; found {lengths}")
         self._records.append({"year": self.model.year, **copies})
 
     def infer(self, *, count: float, adult_females: float, neophyte_share: float = math.nan) -> None:
@@ -104,7 +114,7 @@ class Observer(mesa.Agent):
 
 def _copied(value: Any) -> Any:
     """An array may be a view of the turtles' own, which the next year overwrites."""
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, list | tuple | range | np.ndarray | pd.Series | pd.Index):
         return np.array(value)[()]
     return value
 

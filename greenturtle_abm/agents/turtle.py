@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, suggest
 from ..habitat import Patch
-from ..population.columns import Column, Identity, columns_of, vectorized
+from ..population.columns import Column, Identity, StageColumn, Tally, columns_of, vectorized
 from ..population.start import NEVER
 
 
@@ -20,17 +20,17 @@ class Turtle(mesa.Agent):
     """
 
     unique_id = Identity(int)
-    count = Column(int, default=1)
+    count = Tally(int, default=1)
     """How many turtles this is: 1, unless it is a cohort."""
-    age = Column(int)
+    age = StageColumn(int)
     female = Column(bool, default=True)
-    mature = Column(bool)
+    mature = StageColumn(bool)
     age_at_maturity = Column(int, default=-1)
     """−1 until she matures."""
     carapace_length = Column(float, default=math.nan)
     """Her length as an adult, in cm."""
 
-    patch_index = Column(int)
+    patch_index = StageColumn(int)
     """Her home, as a position in `model.habitat.patch_names`. See `cell`."""
     at_rookery = Column(bool)
     stage_index = Column(int)
@@ -50,7 +50,8 @@ class Turtle(mesa.Agent):
     clutches = Column(int)
     """The clutches of her latest season."""
 
-    alive = True
+    _alive = True
+    _initialised = False
 
     # The rules, in the order of the year.
 
@@ -110,8 +111,19 @@ class Turtle(mesa.Agent):
     # What follows from her attributes.
 
     @property
+    def alive(self) -> bool:
+        """Setting it to False is the same as `remove()`."""
+        return self._alive
+
+    @alive.setter
+    def alive(self, alive: bool) -> None:
+        if not alive:
+            self.remove()
+
+    @property
     def nesting(self) -> Any:
         """Whether she nests this year."""
+        self.model.population.warn_if_nobody_nests_yet()
         return self.years_since_nesting == 0
 
     @property
@@ -136,17 +148,20 @@ class Turtle(mesa.Agent):
         return _named(self.model.habitat.patch_names, self.location_index)
 
     @property
-    def cell(self) -> Patch | None:
+    def cell(self) -> Any:
         """The patch that she is in. Set it to move her; from the rookery she goes home next year."""
-        return self.model.habitat.patches[self.location_index] if self.alive else None
+        patches, index = self.model.habitat.patches, self.location_index
+        if isinstance(index, np.ndarray):
+            return np.array(patches, dtype=object)[index]
+        return patches[index] if self.alive else None
 
     @cell.setter
     def cell(self, patch: Patch | str) -> None:
         habitat = self.model.habitat
-        index = habitat[patch.name if isinstance(patch, Patch) else patch].index
+        index = habitat[patch].index
         self.at_rookery = index == habitat.rookery_index
         if index != habitat.rookery_index and self.alive:
-            self.model.population.ledger.moves[self.patch_index, index] += 1
+            np.add.at(self.model.population.ledger.moves, (self.patch_index, index), 1)
             self.patch_index = index
 
     # Being a Mesa agent.
@@ -154,9 +169,8 @@ class Turtle(mesa.Agent):
     def __init__(self, model: Any, **attributes: Any) -> None:
         """The engine makes the turtles. Call this yourself to release one more: `Turtle(model, age=5)`."""
         if "_row" not in vars(self):
-            for name in attributes.keys() - (known := columns_of(type(self))):
-                raise InputError(f"a turtle has no attribute `{name}`; {suggest(name, known)}")
-            model.population.release(self, attributes)
+            model.population.release(self, _as_columns(type(self), model, attributes))
+        self._initialised = True
         if self.alive:
             super().__init__(model)
 
@@ -166,6 +180,22 @@ class Turtle(mesa.Agent):
     def remove(self) -> None:
         """Kill her. She keeps her last values, and is counted under `removed_by_code`."""
         self.model.population.remove(self)
+
+
+def _as_columns(kind: type, model: Any, attributes: dict[str, Any]) -> dict[str, Any]:
+    """The keywords given for a new turtle, as values for her row."""
+    columns = {name: column for name, column in columns_of(kind).items() if name not in ("unique_id", "count")}
+    values = {}
+    for name, value in attributes.items():
+        if name in ("cell", "patch"):
+            values["patch_index"] = model.habitat[value].index
+            if values["patch_index"] == model.habitat.rookery_index:
+                raise InputError(f"`{name}`: no turtle lives at the rookery; give the patch that is to be her home")
+        elif name in columns:
+            values[name] = columns[name].unrounded(value)
+        else:
+            raise InputError(f"a new turtle cannot be given `{name}`; {suggest(name, [*columns, 'cell'])}")
+    return values
 
 
 def _named(names: list[str], index: Any) -> Any:

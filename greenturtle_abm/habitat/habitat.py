@@ -34,7 +34,8 @@ class Habitat:
         """A copy makes its own cells, which look at its own turtles."""
         return {name: value for name, value in vars(self).items() if name not in ("network", "patches")}
 
-    def __getitem__(self, name: str) -> Patch:
+    def __getitem__(self, name: str | Patch) -> Patch:
+        name = name.name if isinstance(name, Patch) else name
         if name not in self.patch_names:
             raise InputError(f"unknown patch `{name}`; {suggest(str(name), self.patch_names)}")
         return self.patches[self.patch_names.index(name)]

@@ -10,6 +10,8 @@ from ..scenario.impacts import RemovalSettings
 from ..settings import validate
 from ..streams import stream
 
+METHODS = ("death_probability", "quota", "share_of_clutches", "change_rates")
+
 
 class Impact:
     """Subclass it, override one or more of its four methods, and pass the class in `TurtleModel(impacts=[…])`.
@@ -30,6 +32,11 @@ class Impact:
         self.settings: Any = settings
         if self.name in (NATURAL, BY_CODE):
             raise InputError(f"an impact cannot be named `{self.name}`, which is a cause of death already")
+        if not any(map(self.does, METHODS)):
+            raise InputError(f"{kind.__name__} would do nothing; give it one of the methods {', '.join(METHODS)}")
+        if self.name in model.impacts:
+            raise InputError(f"two impacts are named `{self.name}`; give one another `name`")
+        model.impacts[self.name] = self
         self.rng = stream(model.run_seed, "impact", self.name)
         aim = {name: getattr(settings, name) for name in Target.model_fields if hasattr(settings, name)}
         self.reach = Reach(model, Target.model_construct(**aim))
@@ -48,6 +55,9 @@ class Impact:
 
     def change_rates(self, rates: dict[str, Any]) -> None:
         """Change this year's vital rates in place: `rates["breeding.rate"] *= 0.5`."""
+
+    def exposure_of_clutches(self, nesters: Any) -> Any:
+        return self.reach.exposure(nesters)
 
     def is_on(self) -> bool:
         return bool(self.settings.is_on(self.model.year))

@@ -48,7 +48,10 @@ class ThresholdHarvest(Impact):
 
 class EggHarvest(Impact):
     def share_of_clutches(self, nesters: Any) -> Any:
-        return self.settings.rate * self._by_beach().take(nesters.home_beach)
+        return self.settings.rate
+
+    def exposure_of_clutches(self, nesters: Any) -> Any:
+        return self._by_beach().take(nesters.home_beach)
 
     def reaches_any(self) -> bool:
         return bool(self._by_beach().any())

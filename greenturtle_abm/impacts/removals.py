@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..population.population import Population, checked
+from ..population.answers import checked, explain_arrays
+from ..population.population import Population
 from .impact import Impact
 
 
@@ -74,10 +75,10 @@ def remove_eggs(population: Population, impacts: Sequence[Impact], nesters: Any,
     harvests = [impact for impact in impacts if impact.does("share_of_clutches")]
     if not harvests:
         return eggs
-    clutches = nesters.clutches
+    clutches = np.maximum(nesters.clutches, eggs > 0)  # a subclass may give eggs to a female with no clutches
     eggs_a_clutch = eggs / np.maximum(clutches, 1)
-    chances = _chances_in_turn([_answer(impact, "share_of_clutches", nesters) for impact in harvests])
-    for impact, chance in zip(harvests, chances, strict=True):
+    risks = [_answer(each, "share_of_clutches", nesters) * each.exposure_of_clutches(nesters) for each in harvests]
+    for impact, chance in zip(harvests, _chances_in_turn(risks), strict=True):
         taken = impact.rng.binomial(clutches, chance)
         population.ledger.eggs_taken[impact.name] += round(float(taken @ eggs_a_clutch))
         clutches = clutches - taken
@@ -86,4 +87,9 @@ def remove_eggs(population: Population, impacts: Sequence[Impact], nesters: Any,
 
 def _answer(impact: Impact, method: str, turtles: Any) -> np.ndarray:
     who = f"{type(impact).__name__}.{method}"
-    return checked(impact.model, who, getattr(impact, method)(turtles), len(turtles))
+    try:
+        answers = getattr(impact, method)(turtles)
+    except (TypeError, ValueError) as error:
+        explain_arrays(who, error)
+        raise
+    return checked(impact.model, who, answers, len(turtles))

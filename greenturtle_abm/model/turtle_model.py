@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..agents import OBSERVERS, Observer
+from ..agents.subclasses import check_turtle_class
 from ..agents.turtle import Turtle
 from ..demography.conditions import Conditions, rates_of_year
 from ..demography.life_table import MATURE, LifeTable
@@ -13,12 +14,14 @@ from ..demography.weather import Weather, mean_rates, stock_for_run
 from ..errors import InputError
 from ..habitat import Habitat
 from ..impacts import IMPACTS, Impact
+from ..impacts.rates import changed_rates
 from ..impacts.removals import remove_eggs, remove_turtles
 from ..population import growing, nesting
+from ..population.answers import warn
 from ..population.census import count_by_stage_and_patch, take_census
 from ..population.equivalents import adult_equivalents
 from ..population.ledger import Ledger
-from ..population.population import Population, TooManyTurtlesError, warn
+from ..population.population import Population, TooManyTurtlesError
 from ..population.season import Calendar, Season, draw_season
 from ..population.start import populate, projection_of
 from ..scenario import Scenario
@@ -45,8 +48,6 @@ class TurtleModel(ArrayBackedModel):
         model_reporters: Mapping[str, Any] | None = None,
         agent_reporters: Mapping[str, Any] | None = None,
     ) -> None:
-        if not (isinstance(turtle, type) and issubclass(turtle, Turtle)):
-            raise InputError(f"`turtle`: found {turtle!r}; expected a subclass of Turtle")
         self.setup = Scenario.load(scenario)  # Mesa keeps the name `scenario` for itself
         self.run_seed = seed_from(run_seed, rng, self.setup.seed)
         super().__init__(self.run_seed)
@@ -55,16 +56,15 @@ class TurtleModel(ArrayBackedModel):
         self.stop_reason: str | None = None
         self._season: tuple[int, Season] | None = None
         self.observers: dict[str, Observer] = {}
+        self.impacts: dict[str, Impact] = {}
 
+        check_turtle_class(self, turtle)
         self._build_world(turtle)
-        self.impacts = self._make_impacts(impacts)
-        for settings in self.setup.observers:
-            OBSERVERS[settings.kind](self, settings)
-        for make_observer in _each(observers):
-            make_observer(self)
+        self._set_to_work("impacts", IMPACTS, impacts)
+        self._set_to_work("observers", OBSERVERS, observers)
         self._warn_of_idle("impact", self.impacts)
         self._warn_of_idle("observer", self.observers)
-        if turtle.__init__ is not Turtle.__init__ or turtle.step is not Turtle.step:
+        if turtle.step is not Turtle.step:
             self.population.individuals.keep_agents()
 
         self.census: dict[str, Any] = {}
@@ -85,8 +85,14 @@ class TurtleModel(ArrayBackedModel):
             self.year, self.running = self.year - 1, False
             warn(self, self.stop_reason)
 
+    def run_model(self) -> None:
+        """Live to the scenario's last year. Mesa's own would never end."""
+        while self.running and self.year < self.setup.years:
+            self.step()
+
     def _live_a_year(self) -> None:
         population = self.population
+        population.follow_changes()
         self.year += 1
         impacts = [impact for impact in self.impacts.values() if impact.is_on()]
         self.conditions = self._draw_conditions(impacts)
@@ -152,26 +158,27 @@ class TurtleModel(ArrayBackedModel):
         self.habitat = Habitat(self.stock.map, routes, self.population.turtles_in, self.random)
         populate(self.population, self.projection, with_agents=turtle is not Turtle)
 
-    def _make_impacts(self, extra: Iterable[Callable[[Any], Impact]]) -> dict[str, Impact]:
-        impacts: dict[str, Impact] = {}
-        made = [IMPACTS[settings.kind](self, settings) for settings in self.setup.impacts]
-        for impact in made + [make_impact(self) for make_impact in _each(extra)]:
-            if impacts.setdefault(impact.name, impact) is not impact:
-                raise InputError(f"two impacts are named `{impact.name}`; give one another `name`")
-        return impacts
+    def _set_to_work(self, section: str, kinds: Mapping[str, Any], own_classes: Any) -> None:
+        """Make the scenario's impacts or observers, and then the user's. Each enters itself in the model."""
+        for settings in getattr(self.setup, section):
+            kinds[settings.kind](self, settings)
+        # `mesa.batch_run` sweeps a list, and so passes its items one at a time.
+        is_one = callable(own_classes) or isinstance(own_classes, str | Mapping)
+        for make in [own_classes] if is_one else own_classes or ():
+            if not callable(make):
+                raise InputError(f"`{section}`: found {make!r}; expected a class. The built-in kinds go in a scenario")
+            make(self)
 
     def _warn_of_idle(self, noun: str, activities: Mapping[str, Impact | Observer]) -> None:
         for name, activity in activities.items():
             if not activity.reaches_any():
-                warn(self, f"the {noun} `{name}` can reach no turtle: none has its ages, stages and places")
+                warn(self, f"the {noun} `{name}` can reach no turtle: none has its ages, stages, places and dates")
             elif activity.settings.first_year > self.setup.years > 0:
                 warn(self, f"the {noun} `{name}` starts after the run's last year, {self.setup.years}")
 
     def _draw_conditions(self, impacts: list[Impact]) -> Conditions:
         drawn = rates_of_year(self._weather, self.year, self._by_stage)
-        rates = dict(drawn)
-        for impact in impacts:
-            impact.change_rates(rates)
+        rates = changed_rates(drawn, impacts)
         return Conditions(self.life_table, rates, self._mean_rates if self.stock.reproduction.lifelong else drawn)
 
     def _count(self) -> None:
@@ -189,8 +196,3 @@ class TurtleModel(ArrayBackedModel):
     def _observe(self) -> None:
         for observer in list(self.observers.values()):
             observer.step()
-
-
-def _each(makers: Any) -> Iterable[Any]:
-    """`mesa.batch_run` sweeps a list, and so passes its items one at a time."""
-    return [makers] if callable(makers) else makers

@@ -15,6 +15,7 @@ class Cohorts:
     """Every age, sex and patch has a row for good. Only the counts change, and ageing shifts them along."""
 
     holds_individuals = False
+    removals = 0
 
     def __init__(self, model: Any, kind: Any, group: type[Group], life_table: LifeTable) -> None:
         self.model, self.kind, self._life_table = model, kind, life_table
@@ -41,6 +42,9 @@ class Cohorts:
             self._make_room(ages=2 * len(self) // self._rows_an_age)
         self.counts[self._rows_an_age :] = self.counts[: -self._rows_an_age]
         self.counts[: self._rows_an_age] = 0
+
+    def has_plain_attribute(self, name: str) -> bool:
+        return False
 
     def members(self, rows: np.ndarray) -> list[Any]:
         """A stand-in turtle for each cohort, for the rules that go one by one. It is no agent of the model."""

@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..errors import InputError
+
 Rule = TypeVar("Rule", bound=Callable[..., Any])
 
 
@@ -15,7 +17,10 @@ class Column:
     """
 
     def __init__(self, dtype: Any, *, default: Any = 0) -> None:
-        self.dtype, self.default = np.dtype(dtype), default
+        self.dtype = np.dtype(object if dtype is str else dtype)  # NumPy's own text would be cut to one letter
+        self._whole = self.dtype.kind in "iu"
+        self.name = "default"
+        self.default = self.unrounded(default)
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -28,7 +33,21 @@ class Column:
         return values.item(row) if row.__class__ is int else values[row]
 
     def __set__(self, turtle: Any, value: Any) -> None:
-        turtle._columns[self.name][turtle._row] = value
+        values = turtle._columns[self.name]
+        if not values.flags.writeable:
+            raise InputError(f"`{self.name}` cannot be set on a cohort of young turtles; set it in step()")
+        values[turtle._row] = self.unrounded(value)
+
+    def unrounded(self, value: Any) -> Any:
+        """Refuse a fraction where whole numbers are kept, as NumPy would silently round it down."""
+        if self._whole and value.__class__ is not int:
+            numbers = np.asarray(value)
+            if numbers.dtype.kind == "f" and len(fractions := numbers[numbers != np.floor(numbers)]):
+                raise InputError(
+                    f"`{self.name}`: found {fractions[0]:.4g}; expected a whole number. "
+                    "Round it, or keep it in a Column(float)"
+                )
+        return value
 
 
 class Identity(Column):
@@ -36,6 +55,21 @@ class Identity(Column):
 
     def __set__(self, turtle: Any, value: Any) -> None:
         pass
+
+
+class StageColumn(Column):
+    """A turtle's stage depends on it, and so is worked out again after it is set."""
+
+    def __set__(self, turtle: Any, value: Any) -> None:
+        super().__set__(turtle, value)
+        turtle.model.population.stages_are_stale = True
+
+
+class Tally(Column):
+    """Only births and deaths change it."""
+
+    def __set__(self, turtle: Any, value: Any) -> None:
+        raise InputError(f"`{self.name}` is how many turtles this is, and cannot be set; choose another name")
 
 
 def columns_of(kind: type) -> dict[str, Column]:

@@ -1,5 +1,6 @@
 """Many turtles seen as one, so that a rule written for one turtle is called once for all."""
 
+import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,14 +12,24 @@ from ..errors import InputError
 class Group:
     """Has every attribute of a turtle, as an array. `group[mask]` is a part of it.
 
-    A group is good until the next birth or death. Ask the model for it again after that.
+    A part is good until the next death, which moves the rows. Ask the model for it again after that.
     """
 
     def __init__(self, table: Any, rows: slice | np.ndarray) -> None:
-        self.model, self._table, self._columns, self._row = table.model, table, table.columns, rows
+        self.model, self._table, self._rows, self._removals = table.model, table, rows, table.removals
+        self._columns = table.columns
+
+    @property
+    def _row(self) -> Any:
+        if self._removals != self._table.removals and not isinstance(self._rows, slice):
+            raise InputError(
+                "this group of turtles was chosen before some turtles died. To follow turtles, keep their "
+                "`unique_id`, or keep `list(group)`, whose turtles each know whether they are `alive`"
+            )
+        return self._rows
 
     def __len__(self) -> int:
-        return len(self._table) if isinstance(self._row, slice) else len(self._row)
+        return len(self._table) if isinstance(self._rows, slice) else len(self._rows)
 
     def __getitem__(self, chosen: Any) -> Any:
         if isinstance(chosen, np.ndarray) and chosen.dtype == bool and chosen.shape == (len(self),):
@@ -28,6 +39,15 @@ class Group:
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._table.members(self._row))
+
+    def __getattr__(self, name: str) -> Any:
+        """A plain attribute, set in `__init__` or `step`, is gathered from the turtles one by one."""
+        if name.startswith("_") or hasattr(type(self), name):
+            return object.__getattribute__(self, name)  # a property failed: let its own error be seen
+        if not self._table.has_plain_attribute(name):
+            hint = f"If individuals have it, give it a default in the class (`{name} = …`) for the cohorts"
+            raise AttributeError(f"these turtles have no attribute `{name}`. {hint}")
+        return np.array([getattr(turtle, name) for turtle in self])
 
     def __repr__(self) -> str:
         return f"<group of {len(self)} {type(self._table).__name__.lower()}>"
@@ -41,6 +61,18 @@ class Group:
         return np.arange(len(self)) if isinstance(self._row, slice) else self._row
 
 
+class _ClassDefault:
+    """A plain value in a turtle's class. Where turtles have set their own, a group gives those."""
+
+    def __init__(self, name: str, value: Any) -> None:
+        self.name, self.value = name, value
+
+    def __get__(self, group: Group | None, owner: type | None = None) -> Any:
+        if group is None or not group._table.has_plain_attribute(self.name):
+            return self.value
+        return np.array([getattr(turtle, self.name) for turtle in group])
+
+
 def group_class(kind: type) -> type[Group]:
     """The group for a kind of turtle, in which a rule with an unmarked override goes turtle by turtle.
 
@@ -51,7 +83,9 @@ def group_class(kind: type) -> type[Group]:
         for name, value in vars(base).items():
             marks.setdefault(name, []).append(getattr(value, "vectorized", False) is True)
     mixed = {name: _one_by_one(kind, name) for name, found in marks.items() if any(found) and not all(found)}
-    return type(f"{kind.__name__}Group", (Group, kind), mixed)
+    public = {name: inspect.getattr_static(kind, name) for name in marks if not name.startswith("_")}
+    defaults = {name: _ClassDefault(name, value) for name, value in public.items() if not hasattr(value, "__get__")}
+    return type(f"{kind.__name__}Group", (Group, kind), defaults | mixed)
 
 
 def _blank_group(kind: type) -> Group:

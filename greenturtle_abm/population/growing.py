@@ -14,6 +14,7 @@ def age_and_mature(population: Population) -> None:
     turtles.stage_left_index = turtles.stage_index
     turtles.age += 1
     turtles.years_since_nesting += 1
+    population.forget_nesters()
     cohorts.grow_older()
 
     if not turtles.mature.all():

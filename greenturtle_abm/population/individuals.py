@@ -5,6 +5,7 @@ from typing import Any
 import mesa
 import numpy as np
 
+from ..errors import InputError
 from .columns import columns_of
 from .groups import Group
 
@@ -28,6 +29,7 @@ class Individuals:
         self._declared = {name: column for name, column in columns_of(kind).items() if name != "count"}
         self._storage = {name: np.empty(0, column.dtype) for name, column in self._declared.items()}
         self.columns = _Arrays(self._storage)
+        self.removals = 0
         self.everyone: Any = group(self, slice(None))
         self.changes = 0
         """Counts additions and removals, so that a part of the rows can be remembered until the next."""
@@ -65,6 +67,7 @@ class Individuals:
     def remove(self, rows: np.ndarray) -> None:
         """Remove rows, given in rising order."""
         dead = self._detach(rows) if self._has_agents else []
+        self.removals += len(rows)
         size = self._size - len(rows)
         gaps = rows[: rows.searchsorted(size)]
         stays = np.ones(len(rows), dtype=bool)
@@ -84,6 +87,9 @@ class Individuals:
         self.keep_agents()
         return self._agents[rows] if isinstance(rows, slice) else [self._agents[row] for row in rows.tolist()]
 
+    def has_plain_attribute(self, name: str) -> bool:
+        return any(name in vars(turtle) for turtle in self._agents)
+
     def keep_agents(self) -> None:
         """Make an agent for every row, now and from now on: a Mesa user may hold on to `model.agents`."""
         if not self._has_agents:
@@ -97,6 +103,8 @@ class Individuals:
         for turtle in turtles:
             if turtle._columns is self.columns:
                 turtle.__init__(self.model)
+                if not turtle._initialised:
+                    raise InputError(f"{self.kind.__name__}.__init__ must call super().__init__(model)")
 
     def _bind(self, turtle: Any, row: int) -> Any:
         turtle.model, turtle._columns, turtle._row = self.model, self.columns, row
@@ -108,7 +116,7 @@ class Individuals:
         last_values = _Arrays({name: self.columns[name][rows] for name in self._declared})
         dead = self.members(rows)
         for row, turtle in enumerate(dead):
-            turtle._columns, turtle._row, turtle.alive = last_values, row, False
+            turtle._columns, turtle._row, turtle._alive = last_values, row, False
         return dead
 
     def _resize(self, size: int) -> None:

@@ -1,21 +1,22 @@
 """All the turtles of a run, individuals and cohorts, and the only ways in and out."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from ..demography.life_table import MATURE, LifeTable
-from ..errors import InputError, ScenarioWarning
+from ..errors import InputError
 from ..streams import stream
+from .answers import checked, explain_arrays, warn
 from .cohorts import Cohorts
 from .dice import Die
-from .groups import group_class
+from .groups import Group, group_class
 from .individuals import Individuals
 from .ledger import BY_CODE, NATURAL, Ledger
 from .traits import lifelong_traits
 
 NOBODY = np.empty(0, dtype=np.intp)
+BEFORE_NESTING = ("maturation_probability", "survival_probability", "breeding_probability", "mating_probability")
 
 
 class TooManyTurtlesError(Exception):
@@ -49,6 +50,7 @@ class Population:
         self.patches_that_adults_leave = life_table.moves[:, MATURE].any(axis=0)
         self._nesters: tuple[int, Any] | None = None
         self._asking: str | None = None
+        self.stages_are_stale = False
 
     @property
     def nesters(self) -> Any:
@@ -60,6 +62,9 @@ class Population:
     def set_nesters(self, rows: np.ndarray) -> None:
         self._nesters = self.individuals.changes, self.individuals.some(rows)
 
+    def forget_nesters(self) -> None:
+        self._nesters = None
+
     def ask(self, turtles: Any, rule: str, greatest: float = 1) -> Any:
         """A rule's answers: an array, or one number for all."""
         if not len(turtles):
@@ -67,6 +72,9 @@ class Population:
         self._asking = rule
         try:
             answers = getattr(turtles, rule)()
+        except (TypeError, ValueError) as error:
+            explain_arrays(f"{self.kind.__name__}.{rule} is marked @vectorized, so it", error)
+            raise
         finally:
             self._asking = None
         if self._is_stock_method(rule):
@@ -96,6 +104,7 @@ class Population:
             raise TooManyTurtlesError(f"it would pass the limit of {limit:,} individuals (`max_individuals`)")
 
     def update_stages(self) -> None:
+        self.stages_are_stale = False
         turtles = self.individuals.everyone
         if self._adult_stage is not None and turtles.mature.all():
             turtles.stage_index = self._adult_stage
@@ -123,16 +132,41 @@ class Population:
         for turtle in self.individuals.members(self.individuals.everyone.unique_id.argsort()):
             if turtle.alive:
                 turtle.step()
-        self.update_stages()
-        self._nesters = None
+        self.forget_nesters()
+        self.follow_changes()
+
+    def start_agents(self) -> None:
+        """Run a subclass's `__init__` for the turtles of year 0, before they lay."""
+        if not self._is_stock_method("__init__"):
+            self.individuals.keep_agents()
+            self.follow_changes()
+
+    def follow_changes(self) -> None:
+        """Bring into line what follows from attributes that a user's code may have set."""
+        if self.stages_are_stale:
+            turtles = self.individuals.everyone
+            just_matured = turtles[turtles.mature & (turtles.age_at_maturity < 0)]
+            just_matured.age_at_maturity = just_matured.age
+            self.update_stages()
+
+    def warn_if_nobody_nests_yet(self) -> None:
+        if self._asking in BEFORE_NESTING:
+            warn(
+                self.model,
+                f"{self.kind.__name__}.{self._asking} asks who is nesting, but it comes before the season, when "
+                "no turtle is. Last year's nesters have `years_since_nesting == 1`",
+            )
 
     def _is_stock_method(self, name: str) -> bool:
         return bool(getattr(self.kind, name).__module__ == "greenturtle_abm.agents.turtle")
 
     def remove(self, turtle: Any) -> None:
         self._refuse_inside_a_rule("remove()")
+        rows = np.unique(turtle.rows) if isinstance(turtle, Group) else np.array([turtle._row])
         if turtle._columns is self.individuals.columns:
-            self.kill(BY_CODE, np.atleast_1d(turtle._row))
+            self.kill(BY_CODE, rows)
+        elif turtle._columns is self.cohorts.columns:
+            self.kill(BY_CODE, NOBODY, rows, self.cohorts.counts[rows])
 
     def release(self, turtle: Any, values: dict[str, Any]) -> None:
         """Give a row to a turtle that the user's code made."""
@@ -140,9 +174,22 @@ class Population:
         if type(turtle) is not self.kind:
             raise InputError(f"this model's turtles are of the class {self.kind.__name__}, so make one of those")
         self.individuals.keep_agents()
-        self.enlist(1, {"patch_index": self.life_table.patch_names.index(self.stock.nursery)} | values, turtle)
+        age = int(values.get("age", 0))
+        if age < 0:
+            raise InputError(f"`age`: found {age}; expected 0 or more")
+        usual = {"patch_index": self._usual_home(age), "age_at_maturity": age if values.get("mature") else -1}
+        self.enlist(1, usual | values, turtle)
         turtle.stage_index = self.life_table.stage_index(turtle.age, turtle.mature, turtle.patch_index)
         self.ledger.births[turtle.patch_index] += 1
+
+    def _usual_home(self, age: int) -> int:
+        """A patch drawn by where turtles of this age live. From the nursery, an older one might never settle."""
+        by_age = self.model.projection.starting_turtles().sum(axis=1)
+        lived = by_age.any(axis=1).nonzero()[0]
+        turtles = by_age[min(age, lived[-1])] if len(lived) else by_age[0]
+        if not turtles.any():
+            return self.life_table.patch_names.index(self.stock.nursery)
+        return int(self.streams["release"].choice(self.patches, p=turtles / turtles.sum()))
 
     def turtles_in(self, patch_index: int) -> list[Any]:
         return self.individuals.members((self.individuals.everyone.location_index == patch_index).nonzero()[0])
@@ -150,23 +197,3 @@ class Population:
     def _refuse_inside_a_rule(self, action: str) -> None:
         if self._asking:
             raise InputError(f"{action} belongs in step(): the rule `{self._asking}` must only return a value")
-
-
-def checked(model: Any, who: str, answers: Any, size: int, greatest: float = 1) -> np.ndarray:
-    """What a user's code returned, as numbers from 0 to `greatest`."""
-    expected = "a probability from 0 to 1" if greatest == 1 else "a number that is not negative"
-    try:
-        numbers = np.broadcast_to(np.asarray(answers, dtype=float), size)
-    except (TypeError, ValueError):
-        raise InputError(f"{who} must return {expected} for each turtle; found {answers!r:.80}") from None
-    if not np.isfinite(numbers).all():
-        raise InputError(f"{who} returned None, NaN or infinity; expected {expected}")
-    outside = numbers[(numbers < 0) | (numbers > greatest)]
-    if len(outside) and not any(warning.startswith(who) for warning in model.warnings):
-        warn(model, f"{who} returned {outside[0]:.4g}; expected {expected}, so it is cut to that range")
-    return numbers.clip(0, greatest)
-
-
-def warn(model: Any, message: str) -> None:
-    model.warnings.append(message)
-    warnings.warn(message, ScenarioWarning, stacklevel=2)

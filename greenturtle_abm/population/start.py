@@ -79,6 +79,7 @@ def populate(population: Population, projection: Projection, *, with_agents: boo
     population.update_stages()
     adults = population.individuals.everyone
     choose_home_beaches(population, adults[adults.nestings > 0])
+    population.start_agents()
     lay(population, adults[adults.nesting])
 
 

@@ -193,3 +193,17 @@ def test_a_users_observer_keeps_a_table_and_changes_nothing(simulate):
     pd.testing.assert_frame_equal(model.years, simulate(4).years)
     with pytest.raises(InputError, match="already has an observer named `drone-survey`"):
         DroneSurvey(model)
+
+
+def test_a_crew_whose_nights_miss_the_nesting_draws_a_warning(simulate):
+    with pytest.warns(UserWarning, match="can reach no turtle"):
+        model = simulate(1, {"scale": 0.02, "observers": [{"kind": "nest-count", "first_night": "12-10"}]})
+    assert model.observers["nest-count"].table["nests"].sum() == 0
+
+
+def test_a_series_is_recorded_as_rows_and_uneven_arrays_are_refused(simulate):
+    observer = simulate(0, {"scale": 0.02, "observers": [{"kind": "sample"}]}).observers["sample"]
+    observer.record(nesters=pd.Series([4, 5]), nests=range(2))
+    assert observer.table.to_numpy().tolist() == [[0, 4, 0], [0, 5, 1]]
+    with pytest.raises(InputError, match="one length"):
+        observer.record(nesters=[1, 2], nests=[1, 2, 3])

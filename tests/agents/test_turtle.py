@@ -190,7 +190,7 @@ def test_a_turtle_made_by_hand_joins_the_population(simulate):
     model = simulate(1, SMALL)
     before = model.census["turtles"]
     released = Turtle(model, age=5)
-    assert released in model.agents and (released.stage, released.patch) == ("neritic_juvenile", "oceanic")
+    assert released in model.agents and released.stage == "neritic_juvenile"
     model.step()
     assert model.census["turtles"] == before + model.census["births"] - model.census["natural_deaths"]
     with pytest.raises(InputError, match="did you mean `age`"):

@@ -126,3 +126,9 @@ def test_a_finished_model_is_freed(simulate):
     del model
     gc.collect()
     assert watching() is None
+
+
+def test_run_model_stops_at_the_last_year_of_the_scenario(simulate):
+    model = simulate(1, {"scale": 0.02, "years": 4})
+    model.run_model()
+    assert model.datacollector.get_model_vars_dataframe()["year"].tolist() == [0, 1, 2, 3, 4]

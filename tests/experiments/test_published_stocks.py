@@ -26,7 +26,7 @@ def factorial(tmp_path_factory):
 @pytest.fixture(scope="module")
 def surveys(tmp_path_factory):
     folder = tmp_path_factory.mktemp("surveys")
-    run("warden-surveys", replicates=300, values={"agent_replicates": 1}, out=folder)
+    run("warden-surveys", replicates=300, values={"agent_replicates": 0}, out=folder)
     return (folder / "report.html").read_text(encoding="utf-8"), open_results(folder)[1]
 
 
@@ -68,14 +68,16 @@ def test_the_reef_is_steady_at_its_published_size_and_structure(monkeypatch):
     assert [figure for figure in figures if not figure.holds and "SD" not in figure.quantity] == []
 
 
-def test_the_surveys_give_the_growth_rates_of_table_4_and_the_agents_agree(surveys):
+def test_the_surveys_give_the_growth_rates_of_table_4(surveys):
     figures = northwest_atlantic.growth_rates(surveys[1])
     assert len(figures) == 21 and [figure for figure in figures if not figure.holds] == []
-    agreement = surveys[1].table("agreement")
-    # Two scenarios leave a few dozen adults, whose own luck then counts.
-    few_left = agreement["scenario"].isin(["new fishery", "threat to stage 1"])
-    assert agreement["difference"][~few_left].tolist() == pytest.approx([0] * 15, abs=0.002)
-    assert agreement["difference"][few_left].abs().max() < 0.012
+
+
+def test_the_agents_agree_with_the_matrices_in_every_scenario(tmp_path):
+    # To year 25: later, two scenarios leave a handful of adults, whose own luck is all that one run shows.
+    agreement = run("warden-surveys", replicates=1, values={"period": [11, 25]}, out=tmp_path).table("agreement")
+    assert "beside the matrices" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert agreement["difference"].tolist() == pytest.approx([0] * 21, abs=0.005)
 
 
 def test_nests_show_a_threat_to_the_young_late_and_aerial_surveys_soon_but_noisily(surveys):

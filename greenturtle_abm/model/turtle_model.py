@@ -142,9 +142,11 @@ class TurtleModel(ArrayBackedModel):
         setup = self.setup
         self.stock = stock_for_run(setup.stock, self.run_seed)
         same_start = setup.starting_stock is setup.stock
-        self.projection = projection_of(
-            self.stock if same_start else stock_for_run(setup.starting_stock, self.run_seed)
-        )
+        starting_stock = self.stock
+        if not same_start:  # `growth_limits` may have drawn other stage lengths for it, and the run's own must hold
+            own_stages = {"stages": self.stock.stages}
+            starting_stock = stock_for_run(setup.starting_stock, self.run_seed).model_copy(update=own_stages)
+        self.projection = projection_of(starting_stock)
         """The projection matrix whose stable structure the run starts from."""
         self.life_table = LifeTable(self.stock)
         self._weather = Weather(self.stock, self.run_seed)

@@ -104,3 +104,12 @@ def test_the_plain_mesa_baseline_settles_where_the_engine_does(simulate):
         adults.append(sum(turtle.age >= turtle.matures_at for turtle in baseline.agents))
     ours = simulate(200, {"breeding.poor_years": False}).years["adult_females"][100:].mean()
     assert np.mean(adults[35:]) == pytest.approx(ours, rel=0.05)
+
+
+def test_a_run_with_a_changed_rate_starts_with_its_own_stage_lengths(simulate):
+    # With this seed the growth limits reject the first draw, whose turtles would mature twelve years later.
+    values = {"scale": 0.02, "survival.oceanic_juvenile": 0.65}
+    model = simulate(0, values, scenario="northwest-atlantic", seed=8)
+    assert model.cohorts.age.max() + 1 == model.turtles.age.min() == model.life_table.spans["adult"][0]
+    model.step()
+    assert model.census["adult_females"] == pytest.approx(800, rel=0.2)

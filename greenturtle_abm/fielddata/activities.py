@@ -4,20 +4,31 @@ import re
 
 import numpy as np
 
-from .table import Cell, Column, Table, text
+from .filters import where_option
+from .table import Cell, Column, Table, listed, quoted, text
 from .vocabulary import is_missing, words
 
 _FALSE_CRAWL = re.compile(
-    r"\b(false|fals[ao]|fc|non? ?nest\w*|not nest\w*|did not|dnl|abort\w*|abandon\w*|unsuccessful|failed"
-    r"|attempt|dry run|u turn|half moon|"
-    r"media luna|no (anid|desov|pus)\w*|sin (nido|puesta|desove)|(track|crawl) only)\b"
+    r"\b(false|fals[ao]|fc|nne|non? ?nest\w*|not nest\w*|did not|dnl|no lay|abort\w*|abandon\w*|unsuccessful|failed"
+    r"|attempt|intento|tentativ[ae]|dry run|u turn|half moon|med?ia lun?a|demi tour|(no|nao) (anid|desov|pus)\w*"
+    r"|(sin|sem|sans|pas de) (nido|ninho|puesta|desov[ae]|ponte)|(track|crawl) only)\b|^(track|crawl|rastro|trace)$"
 )
-_NEST = re.compile(r"\b(nest\w*|nido|anid\w*|desov\w*|laid|lay\w*|ponte|puesta|successful)\b")
+_NEST = re.compile(
+    r"\b(nest\w*|nid|nido|nidada|ninho|anid\w*|(com )?desov\w*|laid|lay\w*|ponte|pondu|puesta|successful|ovipos\w*"
+    r"|covering|camouflag\w*|tapando|camufl\w*)\b"
+)
+# What became of a nest. Beside these, "failed" is said of the eggs, not of the turtle.
+_FATE = re.compile(r"\b(hatched|emerged|(de)?predad[oa]|(de)?predated|poached|inundated|eclos\w*|saquead[oa])\b")
+# A code for a nest, and those for a false crawl that go with it (CD is "com desova").
+_CODES = {"n": {"f", "fc", "nne"}, "cd": {"sd", "ml"}}
+_ASKS = {"nest", "nested", "laid", "lay", "nido", "anido", "desovo", "desove", "desova", "ninho", "ponte", "false"}
+_ASIDES = {"crawl", "eggs", "successful", "y", "n", "yes", "no", "s", "si", "o", "oui", "non", "sim", "nao"}
+_REMARKS = {"notes", "note", "remarks", "comments", "comment", "observaciones", "fate"}
 _YES = {"true", "yes", "y", "1", "t", "si", "s", "oui", "sim"}
 _NO = {"false", "no", "n", "0", "f", "non", "nao"}
-_NEW = {"new", "neophyte", "nueva", "neofita", "recruit", "primary"}
+_NEW = {"new", "neophyte", "nueva", "neofita", "recruit", "primary", "nouvelle", "nova"}
 _KNOWN = {"r", "recap", "recapture", "recaptured", "recaptura", "remigrant", "remigrante", "returning", "old"}
-_KNOWN |= {"renester", "renesting", "return", "resight", "resighted", "reanidante"}
+_KNOWN |= {"renester", "renesting", "return", "resight", "resighted", "reanidante", "remi"}
 
 
 def _said(cell: Cell) -> str:
@@ -30,39 +41,63 @@ def _answers(column: Column) -> bool:
 
 def activity_column(table: Table) -> Column | None:
     """The column that tells nests from false crawls."""
-    for column in table.columns:
-        asks = column.words in ({"nested"}, {"nest"}, {"laid"}, {"false", "crawl"})
-        if asks and _answers(column) and (column.words != {"nest"} or not column.mostly(lambda c: _said(c) in "01")):
-            return column
-        is_remark = column.words & {"notes", "note", "remarks", "comments", "comment", "observaciones", "fate"}
-        if is_remark or len(column.cells) > 30 or (_answers(column) and column.role != "activity"):
-            continue
-        said = [_said(cell) for cell in column.sample()]
-        if set(said) == {"n", "f"} or (
-            not _answers(column)
-            and any(map(_FALSE_CRAWL.search, said))
-            and (column.role == "activity" or any(map(_NEST.match, said)))
-        ):
-            return column
-        if column.role == "activity" and said and all(map(_NEST.match, said)):
-            return column
-    return None
+    return next((column for column in table.columns if _outcomes(column)), None)
+
+
+def _outcomes(column: Column) -> list[float]:
+    """For each distinct cell, 1 for a nest, 0 for a false crawl or NaN; nothing if the column is of something else."""
+    if column.words & _REMARKS or column.role == "sex" or len(column.cells) > 30:
+        return []
+    said = [_said(cell) for cell in column.cells]
+    for nest, others in _CODES.items():
+        if nest in said and others & set(said) and np.isin(said, [nest, *others, ""])[column.codes].mean() > 0.8:
+            return [1 if cell == nest else 0 if cell in others else np.nan for cell in said]
+    if _answers(column):
+        asks = column.words & _ASKS and column.words <= _ASKS | _ASIDES
+        if not asks or (column.role == "count" and set(said) <= {"0", "1", ""} and "false" not in column.words):
+            return []
+        yes, no = (0, 1) if "false" in column.words else (1, 0)
+        return [yes if cell in _YES else no if cell in _NO else np.nan for cell in said]
+    if any(map(_FATE.search, said)) and not any("crawl" in cell for cell in said):
+        return []
+    found = [0 if _FALSE_CRAWL.search(cell) else 1 if _NEST.search(cell) else np.nan for cell in said]
+    if column.role == "activity":
+        return found if 0 in found or any(map(_NEST.match, said)) else []
+    return found if 0 in found and any(map(_NEST.match, said)) else []
 
 
 def false_crawls(column: Column) -> np.ndarray:
-    if column.role == "activity" and {_said(cell) for cell in column.sample()} == {"n", "f"}:
-        return column.each(lambda cell: _said(cell) == "f")
-    if _answers(column):
-        return column.each(lambda cell: _said(cell) in (_YES if "false" in column.words else _NO))
-    return column.each(lambda cell: bool(_FALSE_CRAWL.search(_said(cell))))
+    return np.array(_outcomes(column))[column.codes] == 0
 
 
-def nests(column: Column) -> np.ndarray:
-    """The rows that are nests, or are not said to be anything else."""
-    if _answers(column):
-        return ~false_crawls(column)
-    is_nest = column.each(lambda cell: is_missing(cell) or _said(cell) == "n" or bool(_NEST.search(_said(cell))))
-    return is_nest & ~false_crawls(column)
+def keep_nests(table: Table) -> None:
+    """Set aside the rows of a list of nests that are something else, and warn of those in doubt."""
+    column = activity_column(table)
+    if not column:
+        for kind in table.columns:
+            named = kind.role == "activity" or kind.words in ({"type"}, {"tipo"})
+            if named and 1 < len(kind.sample()) <= 8 and not any(_FATE.search(_said(cell)) for cell in kind.cells):
+                table.warnings.append(
+                    f"Took every row for a nest, though `{kind.title}` holds {listed(map(quoted, kind.sample()))}. "
+                    f"To keep only some, pass a test such as {where_option(kind, kind.sample()[0])}."
+                )
+        return
+    crawls = false_crawls(column)
+    unknown = np.isnan(_outcomes(column))[column.codes] & ~column.each(is_missing) & ~crawls
+    if (crawls | unknown).all():
+        raise table.error(column, crawls | unknown, "some rows that are nests")
+    others = listed(map(quoted, column.take(unknown).cells))
+    table.set_aside(crawls, f"that `{column.title}` does not call nests")
+    table.set_aside(unknown[~crawls], f"whose `{column.title}` is {others}, which may not mean a nest", warn=True)
+
+
+def check_alive(table: Table) -> None:
+    """A carcass that is read as a sighting would raise survival."""
+    for column in (column for column in table.columns if len(column.cells) <= 30 and not column.words & _REMARKS):
+        dead = [cell for cell in column.cells if _said(cell) in ("dead", "muerta", "morta", "morte")]
+        if dead:
+            option = where_option(column, dead[0], "!=")
+            table.warnings.append(f"Dead turtles were read as seen alive; leave them out with {option}.")
 
 
 def newness(table: Table) -> tuple[Column, np.ndarray] | None:

@@ -12,14 +12,14 @@ from . import filters
 from .dates import year_of
 from .entries import cell_entries, nest_totals
 from .keys import Clock, check_month, drop_timeless, drop_totals, fill_down, filled, find_clock, place_columns
-from .layouts import Layout, Unit, find_layout
+from .layouts import PREFERRED, Layout, Unit, find_layout, without_counting
 from .logarithms import natural_scale
 from .numbers import is_amount, read_numbers, written
 from .opening import Source, read_table
 from .records import Counts
-from .table import Column, Table, counted, listed, quoted, span, text
+from .table import Cell, Column, Table, counted, listed, quoted, span, text
 from .tidy import tidy
-from .vocabulary import SPECIES, is_note, role_of, words
+from .vocabulary import is_note, is_species, role_of, words
 
 _EFFORT = {"effort", "esfuerzo", "surveys", "surveyed", "patrols", "nights", "coverage"}
 _LAYOUTS = {
@@ -92,6 +92,9 @@ def _counts(table: Table, options: _Options) -> Counts:
     later = filters.for_later(table, options.tests)
     filters.apply(table, [test for test in options.tests if test not in later], options.date_order)
     filters.check_one_replicate(table)
+    places = [column.position for column in place_columns(table)]
+    if not (clock.date or options.beach or _is_key(table, clock.positions + places)):
+        _keep_one_measure(table, options.prefer)
     layout = find_layout(table, clock, options.beach, options.counts, options.prefer)
     if not options.beach and len(layout.values) > 0:
         layout = replace(layout, beach=_beach_column(table, clock, layout))
@@ -111,7 +114,7 @@ def _counts(table: Table, options: _Options) -> Counts:
         entries = entries.take(filters.passing(table, Column.of(test.column, 0, tested), test), rename=True)
     frame, empty = tidy(table, entries, [*clock.positions, layout.beach, *layout.values], options.add_repeats)
     filters.check_one_species(table)
-    if len(species := [name for name in entries.names if SPECIES & set(words(name))]) == len(entries.names) > 1:
+    if len(species := [name for name in entries.names if is_species(name)]) > 1:
         table.warnings.append(
             f"Took {listed(map(quoted, species))} for beaches. If they are species, keep one, as with "
             f'--where "beach={species[0]}".'
@@ -125,6 +128,23 @@ def _counts(table: Table, options: _Options) -> Counts:
         notes=(_summary(table, clock, layout, frame), *table.notes),
         warnings=tuple(table.warnings),
     )
+
+
+def _keep_one_measure(table: Table, prefer: Unit) -> None:
+    """Where the rows are of `Nests`, `False crawls` and `Eggs`, keep those that a column would be chosen for."""
+    for column in table.having("", "year", "other"):
+        if not (1 < len(column.cells) <= 12 and column.mostly(_is_measure, 0.6)):
+            continue
+        plain = [cell for cell in column.cells if role_of(text(cell)) == "count" and not without_counting(text(cell))]
+        for wanted in PREFERRED[prefer], PREFERRED["count"]:
+            if found := [cell for cell in plain if wanted & set(words(text(cell))) - {"nest", "nido"}]:
+                kept = column.codes == column.cells.index(found[0])
+                table.set_aside(~kept, f"that are not of {quoted(found[0])}", warn=True)
+                return
+
+
+def _is_measure(cell: Cell) -> bool:
+    return role_of(text(cell)) in ("count", "other", "nest detail")
 
 
 def _is_key(table: Table, positions: list[int]) -> bool:
@@ -152,7 +172,7 @@ def _beach_column(table: Table, clock: Clock, layout: Layout) -> int:
 
 def _holds_names(column: Column) -> bool:
     """Names, that is, of anything but measures such as `nests` and `eggs`."""
-    measures = column.mostly(lambda cell: role_of(text(cell)) in ("count", "other", "nest detail"))
+    measures = column.mostly(_is_measure)
     return bool(column.sample()) and not measures and not column.mostly(is_amount) and not column.mostly(year_of)
 
 
@@ -200,6 +220,8 @@ def _summary(table: Table, clock: Clock, layout: Layout, frame: pd.DataFrame) ->
         return listed(quoted(table[position].title) for position in positions)
 
     parts = [_LAYOUTS[layout.across].format(columns=titles(layout.values))]
+    if layout.across == "beach" and len(layout.values) > 1:
+        parts[0] += " (each taken for a beach)"
     if clock.positions:
         parts.append(f"time in {titles([clock.date] if clock.date else clock.positions)}")
     if layout.beach:

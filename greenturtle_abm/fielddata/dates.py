@@ -41,6 +41,16 @@ _CLOCK = re.compile(r"[ T,]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? 
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mi[eé]|jue|vie|s[aá]b|dom)\w*\.?,? ", re.I)
 _SEASON = re.compile(r"(?:[^\W\d]+[ .]?)?(\d{4}|\d\d) ?[-/–—_] ?(\d{4}|\d\d?)(?: season)?[*†]*")
 _YEAR = re.compile(r"(?:(?:year|season|a[nñ]o|temporada) ?)?(\d{1,4})(?: ?[*†?]+|[a-c]| ?\(.*\)| season)?", re.I)
+# A night by its evening and its morning: 12-13/05/2001, 31 May-1 June 2001, May 12-13, 2001, 2001-05-12/13.
+_NIGHTS = (
+    re.compile(
+        r"(?P<evening>\d\d?)(?:[ ./](?P<of>\w+))? ?(?:[-–/]|al|au|to) ?(?P<morning>\d\d?[ ./]\D*\w+[ ./-]+\D*\d{2,4})"
+    ),
+    re.compile(r"(?P<month>[^\W\d]+\.? )(?P<evening>\d\d?) ?[-–/] ?(?P<morning>\d\d?,? \d{4})"),
+    re.compile(r"(?P<of>\w+)\.?[ /](?P<evening>\d\d?) ?[-–] ?(?P<morning>\w+\.?[ /]\d\d?(?:/|,? )\d{2,4})"),
+    re.compile(r"(?P<month>\d\d?/)(?P<evening>\d\d?) ?[-–] ?(?P<morning>\d\d?/\d{2,4})"),
+    re.compile(r"(?P<month>\d{4}-\d\d-)(?P<evening>\d\d)/(?P<morning>\d\d)"),
+)
 _SERIAL_ORIGIN = datetime.date(1899, 12, 30)
 _PIVOT = 50  # a year of two digits is 1950 to 2049
 
@@ -107,7 +117,32 @@ def readings(cell: str) -> dict[str, Day]:
     The key is empty if the order does not matter. A month without a day has the day 0.
     """
     plain = _WEEKDAY.sub("", _CLOCK.sub("", cell))
-    if len(plain) > 40 or not re.fullmatch(r"\w[\w ,./'-]*", plain):
+    return {} if len(plain) > 40 else _readings(plain) or _evenings(plain)
+
+
+def _evenings(plain: str) -> dict[str, Day]:
+    """A night that is written with two days is dated by the first."""
+    found = {}
+    for match in filter(None, (pattern.fullmatch(plain) for pattern in _NIGHTS)):
+        for order, (year, month, day) in _readings(match.groupdict().get("month", "") + match["morning"]).items():
+            if day and 1 < year <= datetime.MAXYEAR and order != "ymd":
+                evening = datetime.date(year, month, day) - datetime.timedelta(1)
+                own_month = match.groupdict().get("of") or str(evening.month)
+                if (evening.month, evening.day) == (month_of(own_month), int(match["evening"])):
+                    found[order] = evening.year, evening.month, evening.day
+    return found
+
+
+def hour_of(cell: Cell) -> float:
+    """The hour in `23:40`, `23h40`, `11:40 pm` or `2001-05-12 23:40`, or NaN."""
+    match = re.search(r"(?<![\d:])(\d\d?)[:h]\d\d[\d:.]* ?(?:([ap])\.? ?m)?", text(cell).lower())
+    if not match:
+        return np.nan
+    return int(match[1]) % 12 + 12 * (match[2] == "p") if match[2] else int(match[1]) % 24
+
+
+def _readings(plain: str) -> dict[str, Day]:
+    if not re.fullmatch(r"\w[\w ,./'-]*", plain):
         return {}
     if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", plain):
         plain = "-".join(match.groups())

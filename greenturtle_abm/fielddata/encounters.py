@@ -7,10 +7,18 @@ import pandas as pd
 
 from ..errors import InputError
 from . import filters
-from .activities import activity_column, false_crawls, newness
-from .dates import month_name, season_start, split_season_start
+from .activities import activity_column, check_alive, false_crawls, newness
+from .dates import date_readings, hour_of, month_name, season_start, split_season_start
 from .keys import Times, drop_timeless, drop_totals, fill_down, find_clock, names_in, place_columns, read_times
-from .linking import blank_placeholders, contradict, identity_columns, link, tagged
+from .linking import (
+    blank_placeholders,
+    contradict,
+    identity_columns,
+    join_prefixes,
+    link,
+    tagged,
+    without_yearly_numbers,
+)
 from .numbers import is_amount, read_numbers, written
 from .records import Encounters
 from .table import Cell, Column, Table, counted, listed, quoted, span, text
@@ -43,12 +51,8 @@ def read_log(table: Table, options: TagOptions) -> Encounters:
         raise table.lacks("tags or capture histories", "name the column of tags with --tag-column")
     if not (clock.date or clock.year):
         raise table.lacks("dates or years", "name their column with --date-column or --year-column")
-    for column in table.having("date") if not options.date else ():
-        if column.words & {"recapture", "recap", "recaptura"} and len(table.having("date")) > 1:
-            raise InputError(
-                f"{table.name}: found `{column.title}` beside another date; expected a row for each "
-                "encounter. Put the recaptures in rows of their own, or name the date with --date-column"
-            )
+    if not options.date:
+        _check_one_date(table, table[tags[0]])
     fill_down(table, clock, options.beach)
 
     # A night with only false crawls, or another species, was still patrolled; one on another beach was not.
@@ -64,13 +68,16 @@ def read_log(table: Table, options: TagOptions) -> Encounters:
     effort = when.drop_duplicates() if "date" in when else None
 
     when = when.iloc[filters.apply(table, [test for test in tests if test not in of_survey], options.date_order)]
+    join_prefixes(table, tags)
+    tags = tags if options.tags else without_yearly_numbers(table, tags, when["season"].to_numpy())
     blank_placeholders(table, tags)
     has_tag = tagged(table, [table[position] for position in tags])
     if not has_tag.any():
         raise table.error(table[tags[0]], ~has_tag, "a tag in some row")
     table.set_aside(~has_tag, "without a tag")
     filters.check_one_species(table)
-    frame, used = _encounters(table, when[has_tag].reset_index(drop=True), tags, options)
+    check_alive(table)
+    frame, used = _encounters(table, when[has_tag].reset_index(drop=True), tags, clock.date, options)
     used = {"tags": tags, "time": clock.positions[:1] if clock.date else clock.positions} | used
     return Encounters(
         name=table.name,
@@ -80,6 +87,18 @@ def read_log(table: Table, options: TagOptions) -> Encounters:
         notes=(_summary(table, frame, used, start), *table.notes),
         warnings=tuple(table.warnings),
     )
+
+
+def _check_one_date(table: Table, tag: Column) -> None:
+    """In a row for each turtle, her later sightings would be lost."""
+    later = {"recapture", "recap", "recaptura"} | ({"2", "second"} if len(tag.cells) > 0.9 * len(table) else set())
+    dates = table.having("date")
+    for column in dates if len(dates) > 1 else ():
+        if column.words & later and column.mostly(date_readings):
+            raise InputError(
+                f"{table.name}: found `{column.title}` beside another date; expected a row for each "
+                "encounter. Put the recaptures in rows of their own, or name the date with --date-column"
+            )
 
 
 def _seasons(times: Times, start: int | None) -> tuple[int, pd.DataFrame]:
@@ -115,13 +134,15 @@ def _chosen_seasons(
 
 
 def _encounters(
-    table: Table, frame: pd.DataFrame, tags: list[int], options: TagOptions
+    table: Table, frame: pd.DataFrame, tags: list[int], date: int, options: TagOptions
 ) -> tuple[pd.DataFrame, dict[str, list[int]]]:
     time = "date" if "date" in frame else "season"
     order = np.argsort(frame[time].to_numpy(), kind="stable")
     turtles = link(table, [table[position] for position in tags], order)
     animal, names = pd.factorize(turtles, sort=True)
     frame.insert(0, "turtle", turtles)
+    if time == "date":
+        _join_nights(table, frame, animal, date)
     used = {}
 
     group = table.named(options.group) if options.group else next(iter(table.having("group", "sex")), None)
@@ -141,6 +162,21 @@ def _encounters(
     for species in table.having("species")[:1]:
         _groups(table, species, animal, names, order)
     return _once_a_day(table, frame, animal, time), used
+
+
+def _join_nights(table: Table, frame: pd.DataFrame, animal: np.ndarray, date: int) -> None:
+    """A turtle seen at 23:40, and at 00:25 under the next date, was seen on one night.
+
+    No other row is moved, since many logs already write the evening's date after midnight.
+    """
+    clocks = [column for column in table.columns if column.words & {"time", "hora", "heure"} or column.position == date]
+    clocks = [column for column in clocks if column.mostly(lambda cell: hour_of(cell) >= 0)]
+    if not clocks:
+        return
+    hours = clocks[0].each(hour_of, float)
+    nights = frame["date"].to_numpy().astype("M8[D]").astype(np.int64) * (animal.max() + 1) + animal
+    late = (hours < 8) & np.isin(nights - (animal.max() + 1), nights[hours >= 17])
+    frame.loc[late, "date"] -= np.timedelta64(1, "D")
 
 
 def labels_of(column: Column) -> np.ndarray:
@@ -172,6 +208,7 @@ def _groups(table: Table, column: Column, animal: np.ndarray, names: np.ndarray,
 def _length_column(table: Table) -> Column | None:
     found = [column for column in table.having("length") if column.mostly(is_amount)]
     found = [column for column in found if not column.words & {"tail", "head", "plastron", "track", "flipper"}]
+    found = [column for column in found if "ccc" in column.words] or found  # in Portuguese, LCC is the width
     return max(found, key=lambda column: column.each(lambda cell: written(cell).value("point") > 0).sum(), default=None)
 
 

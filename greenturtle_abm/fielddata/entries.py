@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .activities import activity_column, nests
+from .activities import keep_nests
 from .dates import month_name, month_of, read_dates, season_start, split_season, split_season_start, year_in_name
 from .keys import Clock, Times, names_in, read_times, with_days
 from .layouts import Layout, beach_name
@@ -108,11 +108,7 @@ def _first_month(months: np.ndarray, years: np.ndarray) -> int | None:
 
 def nest_totals(table: Table, clock: Clock, layout: Layout, order: str | None, start: int | None) -> Entries:
     """A list of nests says nothing of the nights without one, so it gives totals by season."""
-    if activity := activity_column(table):
-        wanted = nests(activity)
-        if not wanted.any():
-            raise table.error(activity, ~wanted, "some rows that are nests")
-        table.set_aside(~wanted, f"that `{activity.title}` does not call nests")
+    keep_nests(table)
     times = read_times(table, clock, order)
     for animal in table.having("animal", "tag")[:1] if times.day is not None else ():
         again = pd.DataFrame({"animal": animal.codes, "date": times.dates}).duplicated().to_numpy()

@@ -82,9 +82,10 @@ def apply(table: Table, tests: list[Condition], date_order: str | None) -> np.nd
     return places
 
 
-def where_option(column: Column, cell: Cell) -> str:
-    test = f"{column.name or column.position}={text(cell)}"
-    return f"--where {test}" if re.fullmatch(r"[\w=.-]+", test) else f'--where "{test}"'
+def where_option(column: Column, cell: Cell, sign: str = "=") -> str:
+    test = f"{column.name or column.position}{sign}{text(cell)}"
+    mark = "'" if "!" in test else '"'  # shells expand ! between double quotes
+    return f"--where {test}" if re.fullmatch(r"[\w=.-]+", test) else f"--where {mark}{test}{mark}"
 
 
 def check_one_replicate(table: Table) -> None:

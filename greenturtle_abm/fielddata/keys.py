@@ -15,7 +15,18 @@ from .vocabulary import FILLERS, PLACES, folded, is_missing, is_total
 _STEPS = ({"time"}, {"t"}, {"step"}, {"occasion"}, {"session"})
 _LATER_DATES = {"hatch", "hatching", "hatched", "emergence", "excavation", "excavated", "inventory", "eclosion"}
 _LATER_DATES |= {"entered", "entry", "modified", "updated", "created", "first", "last", "previous", "end"}
-_LATER_DATES |= {"tagged", "tagging", "original", "birth", "exhumacion", "expected", "fin"}
+_LATER_DATES |= {
+    "tagged",
+    "tagging",
+    "original",
+    "birth",
+    "exhumacion",
+    "expected",
+    "fin",
+    "apply",
+    "applied",
+    "marcaje",
+}
 
 
 @dataclass(frozen=True)
@@ -93,9 +104,10 @@ def find_clock(table: Table, date: str | None, year: str | None, month: str | No
 def _date_columns(table: Table, years: list[Column]) -> list[Column]:
     named = [c for c in table.having("date", "day", "month") if c.mostly(date_readings)]
     named = [column for column in named if not column.mostly(split_season, 1)]
-    if not named:
-        named = [c for c in table.columns if c.role not in ("tag", "animal", "nest id") and c.mostly(is_date)]
-        named = [c for c in named if not c.mostly(is_number) and not (c in years and c.mostly(_is_year, 0.9))]
+    if all(column.words & _LATER_DATES for column in named):
+        found = [c for c in table.columns if c.role not in ("tag", "animal", "nest id") and c not in named]
+        found = [c for c in found if c.mostly(is_date) and not c.mostly(is_number)]
+        named += [c for c in found if not (c in years and c.mostly(_is_year, 0.9))]
     usual = [column for column in named if not column.words & _LATER_DATES]
     return usual or ([] if years else named)
 

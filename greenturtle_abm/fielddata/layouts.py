@@ -8,14 +8,15 @@ import numpy as np
 
 from ..errors import InputError
 from .activities import activity_column
-from .dates import is_date, month_of, year_in_name
+from .dates import is_date, month_of, year_in_name, year_of
 from .keys import Clock, filled, is_beach, place_columns
 from .numbers import is_amount, written
-from .table import Column, Table, listed, quoted
-from .vocabulary import AMOUNTS, ANIMALS, FILLERS, NESTERS, NESTS, NUMBERS, is_missing, is_total, words
+from .table import Column, Table, listed, quoted, text
+from .vocabulary import AMOUNTS, ANIMALS, FILLERS, NESTERS, NESTS, NUMBERS, SUBSETS, is_missing, is_total, words
 
 Unit = Literal["nests", "nesters", "count"]
 
+PREFERRED = {"nests": NESTS, "nesters": NESTERS, "count": NESTS | NESTERS}
 _COUNTING = NESTS | NESTERS | ANIMALS | AMOUNTS | FILLERS
 _INDICES = NESTS | NESTERS | ANIMALS | {"density", "index", "y"}
 _PLAINLY_OTHER = NUMBERS | {"replicate", "seed", "id", "mean", "average", "season", "year", "month", "day", "end"}
@@ -52,7 +53,23 @@ def find_layout(table: Table, clock: Clock, beach: str | None, named: list[str],
     if place and len(values) > 1 and len(table[place].cells) > 1:
         raise _choose(table, values)
     positions = [column.position for column in values]
+    _check_one_table(table, table[clock.date or clock.year], values)
     return Layout("beach", positions, place if len(values) == 1 else 0, _unit(values))
+
+
+def _check_one_table(table: Table, time: Column, values: list[Column]) -> None:
+    """Of tables side by side, each has its own years, and the first's must not be given to the others."""
+    for other in table.having(time.role) if time.role in ("year", "date") else ():
+        beyond = [column for column in values if time.position < other.position < column.position]
+        between = table.columns[time.position : other.position - 1]
+        if beyond and any(column.role == "count" or column in values for column in between):
+            alike = other.words & time.words and other.mostly(year_of if time.role == "year" else is_date)
+            if alike and (other.each(text, object) != time.each(text, object))[filled(table, [other.position])].any():
+                raise InputError(
+                    f"{table.name}: found tables side by side, with their own times in columns {time.position} and "
+                    f"{other.position}. Put them one under another, or read one, as with --{time.role}-column "
+                    f"{other.position} --count-column {beyond[0].position}"
+                )
 
 
 def _passed_over(table: Table, columns: list[Column]) -> None:
@@ -67,9 +84,11 @@ def _passed_over(table: Table, columns: list[Column]) -> None:
 
 def beach_name(column: Column) -> str:
     """The beach that a column's name gives, once words such as `nests` are taken out."""
-    if column.role != "count":
-        return column.name
-    parts = column.name.replace("_", " ").split()
+    return without_counting(column.name) if column.role == "count" else column.name
+
+
+def without_counting(name: str) -> str:
+    parts = name.replace("_", " ").split()
     while parts and set(words(parts[0])) <= _COUNTING | {"at", "on", "en"}:
         parts.pop(0)
     while parts and set(words(parts[-1])) <= _COUNTING:
@@ -116,7 +135,7 @@ def _across_time(
 
 def _rank(column: Column, prefer: Unit) -> int:
     said = column.words
-    if said & {"nests": NESTS, "nesters": NESTERS, "count": NESTS | NESTERS}[prefer]:
+    if said & PREFERRED[prefer]:
         return 0
     return 1 if said & (NESTS | NESTERS) else 2 if said & AMOUNTS else 3 if said & ANIMALS else 4
 
@@ -194,10 +213,11 @@ def _best_counts(table: Table, counts: list[Column], unknown: list[Column], plac
     plain = [column for column in plain if column.sample()] or plain
     parts = [column for column in counts if beach_name(column)]
     if not plain:
-        _passed_over(table, unknown)
+        _passed_over(table, unknown + [column for column in table.having("other") if column.words & SUBSETS])
         return parts
     twins = [column for column in plain if column.words == plain[0].words]
     if any(column.cells != twins[0].cells for column in twins):
+        _check_one_table(table, next(iter(table.having("year", "date")), twins[0]), twins)
         raise _choose(table, twins)
     if not place and is_total(plain[0].name):
         for beaches in parts, unknown:

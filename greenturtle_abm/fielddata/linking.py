@@ -11,7 +11,7 @@ import pandas as pd
 
 from .dates import is_date
 from .table import Cell, Column, Table, counted, listed, quoted, text
-from .vocabulary import TAG_NAMES, is_missing
+from .vocabulary import SIDES, TAG_NAMES, is_missing
 
 MOST_REPLACEMENTS = 8  # of one flipper's tag in a turtle's life (assumed)
 
@@ -20,7 +20,7 @@ _NO_TAG = re.compile(
     r"|NEW|LOST|(TAG)?SCAR|MISSED|NO|YES|[YN]|TRUE|FALSE|0+|-9+"
 )
 _ROUNDED = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d+)")
-_SIDES = {"left", "right", "l", "r", "lff", "rff", "izquierda", "derecha", "pit"}
+_PLACES = SIDES | {"lff", "rff", "pit"}
 
 
 def tags_in(cell: Cell) -> list[str]:
@@ -62,6 +62,36 @@ def identity_columns(table: Table) -> list[Column]:
     return animals[:1] + tags or last_resort[:1]
 
 
+def join_prefixes(table: Table, positions: list[int]) -> None:
+    """K 1042 and T 1042 are two tags, though the letter has a column of its own just before the number."""
+    for position in positions:
+        column, before = table[position], table[max(position - 1, 1)]
+        if before is not column and before.words & {"prefix", "prefijo", "prefixe", "prefixo"}:
+            prefix, number = (
+                c.each(lambda cell: "" if is_missing(cell) else text(cell), object) for c in (before, column)
+            )
+            tags = np.where(number == "", number, prefix + number)
+            table.columns[position - 1] = Column.of(column.name, position, tags, column.above)
+            table.notes.append(f"Put `{before.title}` before `{column.title}`.")
+
+
+def without_yearly_numbers(table: Table, positions: list[int], seasons: np.ndarray) -> list[int]:
+    """Some logs number their turtles afresh each season. Such a number must not overrule the tags."""
+    own, *others = (table[position] for position in positions)
+    if own.role != "animal" or not others:
+        return positions
+    tag = max(others, key=lambda column: _usable(column, True)[1].sum())
+    rows = pd.DataFrame({"tag": tag.codes, "number": own.codes, "season": seasons})
+    distinct = rows[_usable(tag, True)[1] & _usable(own, True)[1]].groupby("tag").nunique()
+    renumbered = distinct["number"][distinct["season"] > 1] > 1
+    if renumbered.sum() < 3 or renumbered.mean() <= 0.5:
+        return positions
+    table.warnings.append(
+        f"Did not use `{own.title}`, since most turtles that return with the same `{tag.title}` have a new one."
+    )
+    return positions[1:]
+
+
 def blank_placeholders(table: Table, positions: list[int]) -> None:
     """A tag such as 9999 that stands beside many different tags of one place belongs to no turtle."""
     usable = {position: _usable(table[position], True)[1] for position in positions if len(positions) > 1}
@@ -96,7 +126,7 @@ def tagged(table: Table, columns: list[Column]) -> np.ndarray:
 def _usable(column: Column, linking: bool) -> tuple[list[list[str]], np.ndarray]:
     """Each distinct cell's tags, and the rows that have any. A remark such as `torn` must link no turtles."""
     found = [tags_in(cell) for cell in column.cells]
-    if linking and column.role != "animal":
+    if column.role != "animal" and (linking or column.mostly(lambda cell: re.search(r"\d", text(cell)), 0.7)):
         found = [[tag for tag in tags if any(map(str.isdigit, tag))] for tags in found]
     return found, np.array([bool(tags) for tags in found])[column.codes]
 
@@ -167,7 +197,7 @@ def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
     contradict(table, "Tags that differ only in leading zeros were kept apart", _padded(tags))
     contradict(table, "Tags with a question mark were taken as written", (quoted(tag) for tag in tags if "?" in tag))
     for column in columns if several else ():
-        if column.words & _SIDES:
+        if column.words & _PLACES:
             contradict(table, f"A replaced `{column.title}` comes back", _returning(column, turtles, order))
     return turtles
 
@@ -184,7 +214,7 @@ def _padded(tags: list[str]) -> list[str]:
 
 def _returning(column: Column, turtles: np.ndarray, order: np.ndarray) -> list[str]:
     """A tag that is gone from its flipper cannot be there later, so a misread tag has joined two turtles."""
-    tags = column.each(lambda cell: " ".join(tags_in(cell)), object)
+    tags = np.array([" ".join(found) for found in _usable(column, True)[0]], dtype=object)[column.codes]
     seen = pd.DataFrame({"turtle": turtles[order], "tag": tags[order]}).query("tag != ''")
     changes = seen[seen["tag"] != seen.groupby("turtle")["tag"].shift()]
     return [f"{quoted(tag)} on turtle {turtle}" for turtle, tag in changes[changes.duplicated()].to_numpy()]

@@ -10,8 +10,9 @@ import numpy as np
 from ..errors import InputError
 from ..results import write_text
 from .files import MOST_ROWS
+from .histories import period_histories, season_histories
 from .matrices import MOST_ANIMALS, assemble, history_matrix
-from .records import Histories
+from .records import Encounters, Histories, MArray
 from .table import counted, listed, quoted
 
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
@@ -178,5 +179,12 @@ def inp_text(histories: Histories) -> str:
     return "\n".join(lines) + "\n"
 
 
-def write_inp(histories: Histories, path: str | os.PathLike[str]) -> None:
-    write_text(Path(path), inp_text(histories))
+def write_inp(records: Encounters | Histories, path: str | os.PathLike[str], *, period_days: int | None = None) -> None:
+    """Write histories for MARK. A log's occasions are years or, for the robust design, periods within them."""
+    if isinstance(records, MArray):
+        raise InputError(f"{records.name} is an m-array, which does not hold the histories")
+    if isinstance(records, Encounters):
+        records = season_histories(records) if period_days is None else period_histories(records, days=period_days)
+    elif period_days is not None:
+        raise InputError(f"{records.name}: period_days is for a log with dates; histories have their occasions")
+    write_text(Path(path), inp_text(records))

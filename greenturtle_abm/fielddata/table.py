@@ -42,7 +42,8 @@ def clean(value: Any) -> Cell:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, datetime.date):
-        return f"{value.year:04}-{value.month:02}-{value.day:02}"
+        clock = f" {value:%H:%M}" if isinstance(value, datetime.datetime) and (value.hour or value.minute) else ""
+        return f"{value.year:04}-{value.month:02}-{value.day:02}{clock}"
     return clean(str(value))
 
 
@@ -80,7 +81,7 @@ class Column:
     def of(cls, name: str, position: int, values: Any, above: str = "") -> "Column":
         codes, distinct = pd.factorize(values, use_na_sentinel=False)
         if distinct.dtype.kind == "M":
-            distinct = np.char.replace(np.asarray(distinct).astype("M8[D]").astype(str), "NaT", "")
+            distinct = np.char.replace(np.datetime_as_string(np.asarray(distinct).astype("M8[m]"), "auto"), "NaT", "")
         places: dict[Cell, int] = {}
         merged = [places.setdefault(clean(value), len(places)) for value in distinct.tolist()]
         return cls(name, position, list(places), np.array(merged, dtype=np.intp)[codes], above)

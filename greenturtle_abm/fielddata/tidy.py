@@ -111,6 +111,8 @@ def _repeated(table: Table, entries: Entries, at: int, used: list[int]) -> Input
     beach = f" at {quoted(entries.names[entries.beach[at]])}" if entries.names != ["all"] else ""
     telling = [c for c in table.columns if c.position not in used and c.at(rows[0]) != c.at(rows[1])]
     remedy = "correct the file"
+    if any("repeating the header" in warning for warning in table.warnings):
+        remedy = "the file holds several tables, so add a column that names each one's beach"
     if telling:
         column = min(telling, key=lambda column: len(column.cells))
         option = where_option(column, column.at(rows[0]))

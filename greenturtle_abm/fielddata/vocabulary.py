@@ -16,10 +16,10 @@ NESTS = _set("nests nest nidos nido nidadas anidaciones nids pontes ninhos desov
 NESTERS = _set("nesters nester females hembras femelles femeas anidadoras")
 ANIMALS = _set("turtles tortugas tortues tartarugas individuals animals tracks crawls emergences rastros")
 AMOUNTS = _set("count counts abundance abundancia conteo cantidad value popvalue estimate anzahl jumlah")
-NUMBERS = _set("n no nb nr num number numbers numero nombre total totals sum")
+NUMBERS = _set("n no nb nr num number numbers numero nombre total totals totales totais totaux sum")
 FILLERS = NUMBERS | _set(
     "of de del the per por all annual yearly monthly nightly daily year season month night day observed "
-    "counted recorded estimated laid nesting log ln log10 raw"
+    "counted recorded estimated seen laid nesting log ln log10 raw"
 )
 # Of several columns of places, the earliest here is preferred.
 PLACES = (
@@ -28,23 +28,40 @@ PLACES = (
     *("area", "zone", "zona", "sector", "section", "county", "region"),
 )
 
-SPECIES = _set("green loggerhead leatherback hawksbill ridley flatback verde carey cabezona laud lora golfina")
+_SPECIES = _set(
+    "green loggerhead leatherback hawksbill ridley flatback verde carey cabezona caguama laud baula lora golfina "
+    "verte luth caouanne olivatre imbriquee cabecuda oliva pente couro mydas caretta coriacea imbricata olivacea "
+    "kempii depressus cm cc dc ei lo lk nd"
+)
+# What sets some nests or turtles apart from the rest, as in `Nests moved`. Such a column is not a beach's.
+SUBSETS = _set(
+    "relocated moved translocated hatchery corral situ protected caged predated depredated poached lost washed "
+    "flooded inundated eroded destroyed excavated marked tagged untagged recaptured remigrant neophyte "
+    "reubicados trasladados vivero protegidos saqueados robados depredados perdidos marcadas recapturadas "
+    "remigrantes neofitas transferidos predados deplaces braconnes eclos predates marquees"
+)
 
 _ID = _set("id code codigo identifier name")
+_NEST = _set("nest nido nid ninho")
 _ANIMAL = _set("turtle tortuga tortue tartaruga animal individual individuo ind female hembra")
-_TAG = _set("tag tags pit pittag tagid marca marcas placa bague flipper microchip chip lff rff lrf rrf")
+_TAG = _set(
+    "tag tags pit pittag tagid marca marcas placa placas bague bagues marque anilha anilhas flipper microchip chip "
+    "transponder transpondeur lff rff lrf rrf"
+)
+SIDES = _set("left right l r izquierda derecha gauche droite esquerda direita")
 # The words of a column that holds the tags themselves, and not something about them.
 TAG_NAMES = (
     _TAG
     | _ID
     | NUMBERS
+    | SIDES
     | _set(
-        "left right front rear hind l r izquierda derecha new old previous original primary secondary "
+        "front rear hind new old previous original primary secondary "
         "replaced replaces replacement nueva previa metal inconel titanium a b 1 2 3 4"
     )
 )
 _REPLACED = _set("replaces replaced replacement retag retagged old previous former reemplazo")
-_ABOUT_TAGS = _set("scar scars type status state condition position location by count total of date year")
+_ABOUT_TAGS = _set("scar scars type status state condition position location by count total of date year prefix")
 _OF_A_NEST = _set(
     "egg eggs huevos oeufs ovos clutch depth profundidad hatched hatchlings hatching hatch crias neonatos "
     "incubation yolkless unhatched"
@@ -58,7 +75,7 @@ _OTHER = _set(
     "rainfall tide moon wind week semana time hour hora since notes note remarks comments comment "
     "observaciones notas observer observers source reference method false falsos failed aborted "
     "unsuccessful non relocated predated depredated poached lost neophytes males dead width ccw scw weight "
-    "mass age stage old elevation slope height"
+    "mass age stage old elevation slope height volunteers voluntarios tourists turistas visitors staff"
 )
 # The first role that shares a word with a column's name is the column's.
 _ROLES = {
@@ -68,7 +85,7 @@ _ROLES = {
     "date": _set("date dates fecha datum datetime timestamp tanggal"),
     "species": _set("species especie espece spp sp"),
     "sex": _set("sex sexo sexe gender"),
-    "length": _set("carapace caparazon ccl scl lcc lrc cclmin cclmax sclmin length largo longueur comprimento"),
+    "length": _set("carapace caparazon ccl scl ccc lcc lrc length largo longueur comprimento"),
     "nest detail": _OF_A_NEST,
     "other": _OTHER - _set("long x y"),
     "count": NESTS | NESTERS | ANIMALS | AMOUNTS,
@@ -76,16 +93,16 @@ _ROLES = {
     "month": _set("month months mes mois monat bulan"),
     "day": _set("day dia jour doy julian yday"),
     "beach": frozenset(PLACES) | _set("beaches sites playas"),
-    "activity": _set("activity actividad crawl outcome event evento nested result"),
-    "new": _set("new neophyte neofita nueva recapture recap recaptura remigrant remigrante status"),
+    "activity": _set("activity actividad activite atividade ocorrencia crawl outcome event evento nested result"),
+    "new": _set("new neophyte neofita nueva recapture recap recaptura remigrant remigrante remi status"),
 }
 _WHOLE_NAMES = {
     **dict.fromkeys(("x", "y", "long"), "other"),
-    **dict.fromkeys(("night", "noche", "nuit", "data"), "date"),
+    **dict.fromkeys(("night", "night of", "noche", "nuit", "noite", "data"), "date"),
     **dict.fromkeys(("mo", "mon", "mm"), "month"),
     **dict.fromkeys(("freq", "frequency", "frecuencia"), "frequency"),
     **dict.fromkeys(("group", "grupo"), "group"),
-    **dict.fromkeys(("left", "right", "izquierda", "derecha"), "tag"),
+    **dict.fromkeys(SIDES - {"l", "r"}, "tag"),
     "dd": "day",
     "size": "length",
 }
@@ -126,13 +143,19 @@ def role_of(name: str) -> str:
     said = frozenset(words(name))
     if whole := _WHOLE_NAMES.get(" ".join(words(name))) or _identity(said):
         return whole
-    if said & {"width", "ancho"} or (said & {"km", "beach", "playa"} and said & {"length", "largo"}):
+    if said & {"width", "ancho", "largeur", "largura"} or (
+        said & {"km", "beach", "playa"} and said & {"length", "largo"}
+    ):
         return "other"
     # "Long Island" and "Egg Cay" are beaches with counts under them.
     if said & {"beach", "playa", "island", "isla", "bay", "cay", "key", "point"} and not said & (
         NESTS | NESTERS | AMOUNTS | {"km", "id"}
     ):
         return "beach"
+    if said & SUBSETS and said & (NESTS | NESTERS | ANIMALS) and not said & (_ROLES["date"] | _OF_A_NEST):
+        return "other"
+    if any(word.startswith(("ccl", "scl")) for word in said):  # CCLmin, CCLn-t
+        return "length"
     for role, known in _ROLES.items():
         if said & known:
             return role
@@ -145,15 +168,20 @@ def _identity(said: frozenset[str]) -> str:
     if said & _REPLACED and said <= _REPLACED | numbering:
         return "tag"
     if said & _TAG and not said & _ABOUT_TAGS:
-        return "tag"
+        return "nest id" if said & _NEST else "tag"
     if (said & _ANIMAL and said <= _ANIMAL | numbering | {"unique", "primary", "original", "de"}) or said in (
         {"turtleid"},
         {"animalid"},
     ):
         return "animal"
-    if said & {"nest", "nido", "nid", "ninho"} and said & _ID:
+    if said & _NEST and said & _ID:
         return "nest id"
     return "beach" if said & set(PLACES) and said <= set(PLACES) | numbering else ""
+
+
+def is_species(name: str) -> bool:
+    """`Green turtle` is one, and `Green Island` is not."""
+    return bool(_SPECIES & set(words(name))) and role_of(name) != "beach"
 
 
 def is_missing(cell: str | float) -> bool:

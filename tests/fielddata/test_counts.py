@@ -178,7 +178,7 @@ def test_decimal_marks_are_told_from_thousands_marks(counts, cells, options, val
         ("year,month,day,nests|2001,4,30,1|2001,4,31,1", "found `31`; expected a day that its month has"),
         ("year,nests,nests|2001,55,60", r"`nests` \(column 2\), `nests` \(column 3\); choose with --count-column"),
         ("site,2001,2003,2002,2002|A,1,2,3,4", "the year 2002 is repeated"),
-        ("date,nests|12-13/05/2001,3", "row 2, column `date`: found `12-13/05/2001`"),
+        ("date,nests|12-19/05/2001,3", "row 2, column `date`: found `12-19/05/2001`"),
         ("year,count|2001,|2002,", "found no counts"),
         ("year,eggs|2001,5000|2002,6000", "found no counts among the columns `year`, `eggs`"),
         ("beach,count|North,1|South,2", "found no years or dates.*--year-column"),

@@ -53,7 +53,7 @@ def dippers() -> list[Figure]:
 
 def dipper_tests() -> list[Figure]:
     figure = partial(Figure, source="R2ucare", group="Goodness of fit of the dippers, by sex.")
-    tests = _one_fit(FIELD_DATA / "dipper.inp").tables["goodness-of-fit"].set_index(["group", "test"])
+    tests = _one_fit(FIELD_DATA / "dipper.inp").tables["goodness_of_fit"].set_index(["group", "test"])
     published = {
         "Females": {"3.SR": (4.985, 5), "3.SM": (2.041, 3), "2.CT": (3.250, 4), "2.CL": (0, 0)},
         "Males": {"3.SR": (6.778, 5), "3.SM": (0, 2), "2.CT": (4.284, 2), "2.CL": (0, 0)},

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .estimate import Assessment, Estimate
 
 if TYPE_CHECKING:
+    from .counts.many import growth_rates
     from .counts.trend import estimate_trend
     from .counts.viability import project_viability
     from .tags import estimate_indicators, estimate_recapture, simulate_histories
@@ -16,6 +17,7 @@ __all__ = [
     "estimate_indicators",
     "estimate_recapture",
     "estimate_trend",
+    "growth_rates",
     "project_viability",
     "simulate_histories",
 ]
@@ -26,6 +28,7 @@ _MODULES = {
     "estimate_recapture": "tags",
     "simulate_histories": "tags",
     "estimate_trend": "counts.trend",
+    "growth_rates": "counts.many",
     "project_viability": "counts.viability",
 }
 

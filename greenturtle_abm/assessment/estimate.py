@@ -1,11 +1,13 @@
 """What every estimator returns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
+
+LIMITS = (0.025, 0.975)  # the quantiles at the ends of a 95% interval
 
 
 @dataclass(frozen=True)
@@ -35,3 +37,18 @@ class Assessment:
         estimates = {name: asdict(value) for name, value in self.estimates.items()}
         likelihood = {} if self.log_likelihood is None else {"log_likelihood": self.log_likelihood}
         return {"estimates": estimates, "warnings": list(self.warnings), **likelihood}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FieldAssessment(Assessment):
+    """An assessment of one file: its name, how it was read, and what the answer means, in sentences."""
+
+    file: str
+    reading: tuple[str, ...]
+    conclusion: tuple[str, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        return {**super().as_dict(), "reading": list(self.reading), "conclusion": list(self.conclusion)}
+
+    def _records(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: self.tables[name].to_dict("records") for name in names}

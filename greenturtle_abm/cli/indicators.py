@@ -7,7 +7,6 @@ import click
 
 from . import assessing
 from .reading import tags as reading_options
-from .recapture import MOST_PRINTED, side_file
 
 if TYPE_CHECKING:
     from ..reports.document import Report
@@ -28,9 +27,7 @@ def indicators(
     nights: Path | None,
     reading: dict[str, Any],
     seed: int,
-    as_json: bool,
-    out: Path | None,
-    overwrite: bool,
+    output: assessing.Output,
 ) -> None:
     """Estimate recruitment, remigration and size from a tag log.
 
@@ -38,7 +35,7 @@ def indicators(
     """
     from ..assessment import estimate_indicators
     from ..fielddata import read_tags
-    from ..reports.recapture_tables import yearly_indicators
+    from ..reports.assessment_tables import known_estimates, yearly_indicators
 
     result = estimate_indicators(read_tags(file, **reading), nights=nights, seed=seed)
 
@@ -49,14 +46,10 @@ def indicators(
 
     assessing.deliver(
         result,
+        output,
         command="indicators",
         file=file,
-        settings={"nights": side_file(nights), "seed": seed, "reading": reading},
+        settings={"nights": nights and assessing.identity(nights), "seed": seed, "reading": reading},
         report=report,
-        reading=result.notes,
-        conclusion=result.conclusion,
-        shown=[yearly_indicators(result).tail(MOST_PRINTED), result.summary()],
-        as_json=as_json,
-        out=out,
-        overwrite=overwrite,
+        shown=[yearly_indicators(result).tail(assessing.MOST_PRINTED), known_estimates(result)],
     )

@@ -1,6 +1,5 @@
 """`recapture FILE`: survival and abundance from tags."""
 
-import hashlib
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     from ..fielddata import Encounters, Histories, MArray
     from ..reports.document import Report
 
-MOST_PRINTED = 60
 PATIENCE = 2  # seconds without a progress bar
 
 
@@ -84,9 +82,7 @@ def recapture(
     file: Path,
     reading: dict[str, Any],
     write_inp: Path | None,
-    as_json: bool,
-    out: Path | None,
-    overwrite: bool,
+    output: assessing.Output,
     **choices: Any,
 ) -> None:
     """Estimate survival and abundance from tags.
@@ -99,9 +95,9 @@ def recapture(
     from ..assessment import estimate_recapture
     from ..fielddata import read_tags
 
-    records = read_tags(file, **reading)
+    records, covariates = read_tags(file, **reading), choices["covariates"]
     if write_inp:
-        _write_histories(records, write_inp, file, choices, overwrite)
+        _write_histories(records, write_inp, file, choices, output.overwrite)
     with _progress_if_slow() as progress:
         result = estimate_recapture(records, **choices, progress=progress)
 
@@ -112,16 +108,13 @@ def recapture(
 
     assessing.deliver(
         result,
+        output,
         command="recapture",
         file=file,
-        settings={**choices, "covariates": side_file(choices["covariates"]), "reading": reading},
+        settings={**choices, "covariates": covariates and assessing.identity(covariates), "reading": reading},
         report=report,
-        reading=[*result.notes, f"{result.title}: {result.formula}."],
-        conclusion=result.conclusion,
+        method=f"{result.title}: {result.formula}.",
         shown=_shown(result),
-        as_json=as_json,
-        out=out,
-        overwrite=overwrite,
     )
 
 
@@ -132,11 +125,6 @@ def _progress_if_slow() -> Iterator[Callable[[int, int], None]]:
     with ExitStack() as stack:
         started, bar = time.monotonic(), cache(lambda: stack.enter_context(progress_bar("Fits")))
         yield lambda done, total: bar()(done, total) if time.monotonic() - started > PATIENCE else None
-
-
-def side_file(path: Path | None) -> dict[str, str] | None:
-    """What run.json records of a second file that the answer depends on."""
-    return {"file": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()} if path else None
 
 
 def _write_histories(
@@ -162,11 +150,11 @@ def _write_histories(
 
 
 def _shown(result: "Recapture") -> "list[pd.DataFrame]":
-    from ..reports.recapture_tables import rounded_models, rounded_tests, varying_rates
+    from ..reports.assessment_tables import rounded_models, rounded_tests, varying_rates
 
     tables = [result.summary()]
-    if 0 < len(varying := varying_rates(result, brief=True)) <= MOST_PRINTED:
+    if 0 < len(varying := varying_rates(result, brief=True)) <= assessing.MOST_PRINTED:
         tables.append(varying)
     if len(result.tables["models"]) > 1:
         tables.append(rounded_models(result.tables["models"]).drop(columns=["−2 ln L", "evidence_ratio"]).head(6))
-    return [*tables, rounded_tests(result.tables["goodness-of-fit"]).drop(columns="tests_that").tail(13)]
+    return [*tables, rounded_tests(result.tables["goodness_of_fit"]).drop(columns="tests_that").tail(13)]

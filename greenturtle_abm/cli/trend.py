@@ -1,6 +1,5 @@
 """`trend FILE`: the growth rate and abundance from counts."""
 
-import calendar
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,19 +14,6 @@ if TYPE_CHECKING:
 
     from ..assessment.counts.trend import Trend
     from ..reports.document import Report
-
-
-def _month(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
-    if text is None:
-        return None
-    for month in range(1, 13):
-        if text.lower().lstrip("0") in (
-            str(month),
-            calendar.month_name[month].lower(),
-            calendar.month_abbr[month].lower(),
-        ):
-            return month
-    raise click.BadParameter(f"found `{text}`; expected a month, such as 4 or April")
 
 
 def _per_beach(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, int] | None:
@@ -73,8 +59,7 @@ _OPTIONS = (
     click.option("--sum-beaches", is_flag=True, help="Fit the beaches' sum; best where they all swing together."),
     click.option(
         "--season-start",
-        callback=_month,
-        metavar="MONTH",
+        type=assessing.Month(),
         help="The first month of a season. By default it is chosen from the counts.",
     ),
     _per_beach_option(
@@ -107,27 +92,32 @@ def fit_file(file: Path, reading: dict[str, Any], choices: dict[str, Any]) -> "T
     return estimate_trend(read_counts(file, **reading, **implied), **choices)
 
 
-def shown_tables(result: "Trend") -> "list[pd.DataFrame]":
-    """The estimates that have a value, and each season's total if that is all there is."""
-    summary = result.summary().dropna(subset="estimate")
-    return [summary] if result.fit else [result.tables["seasons"].dropna(subset="count").tail(50)]
+def shown_table(result: "Trend") -> "pd.DataFrame":
+    """The estimates that have a value, or each season's total if that is all there is."""
+    from ..reports.assessment_tables import known_estimates
+
+    if result.fit:
+        return known_estimates(result)
+    return result.tables["seasons"].dropna(subset="count").tail(assessing.MOST_PRINTED)
 
 
-def diagnostics(result: "Trend") -> list[str]:
-    if "convergence" not in result.tables:
-        return []
-    table = result.tables["convergence"]
-    return [
-        f"The sampler's worst R-hat is {table['r_hat'].max():.3f}, and its least effective sample size"
+def method_line(result: "Trend") -> str | None:
+    from ..reports.assessment_tables import METHODS
+
+    if result.fit is None:
+        return None
+    line = f"Fitted {METHODS[result.analysis.method]}."
+    if (table := result.fit.convergence) is None:
+        return line
+    return (
+        f"{line} The worst R-hat is {table['r_hat'].max():.3f}, and the least effective sample size"
         f" {table['effective_sample_size'].min():,.0f}."
-    ]
+    )
 
 
 @click.command("trend")
 @trend_options
-def trend(
-    file: Path, reading: dict[str, Any], as_json: bool, out: Path | None, overwrite: bool, **choices: Any
-) -> None:
+def trend(file: Path, reading: dict[str, Any], output: assessing.Output, **choices: Any) -> None:
     """Estimate the growth rate and abundance from counts.
 
     FILE is a spreadsheet of counts by year, month, night or nest, on one beach or many. Gaps in monthly and
@@ -142,14 +132,11 @@ def trend(
 
     assessing.deliver(
         result,
+        output,
         command="trend",
         file=file,
         settings={**choices, "reading": reading},
         report=report,
-        reading=[*result.reading, *diagnostics(result)],
-        conclusion=result.conclusion,
-        shown=shown_tables(result),
-        as_json=as_json,
-        out=out,
-        overwrite=overwrite,
+        method=method_line(result),
+        shown=[shown_table(result)],
     )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import assessing
-from .trend import diagnostics, fit_file, shown_tables, trend_options
+from .trend import fit_file, method_line, shown_table, trend_options
 
 if TYPE_CHECKING:
     from ..assessment.counts.fishery import Fishery
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--projection",
-    type=click.Choice(["default", "martin-fixed", "martin-yearly"]),
+    type=click.Choice(["default", "martin-fixed", "martin-yearly"], case_sensitive=False),
     default="default",
     help="Ours, or as in Martin et al. 2020: almost no noise, and one growth rate or a new one each year.",
 )
@@ -31,9 +31,7 @@ def viability(
     take: str | None,
     projection: str,
     reading: dict[str, Any],
-    as_json: bool,
-    out: Path | None,
-    overwrite: bool,
+    output: assessing.Output,
     **choices: Any,
 ) -> None:
     """Project the risk of decline, with and without fishery take.
@@ -43,6 +41,7 @@ def viability(
     """
     from ..assessment import project_viability
     from ..assessment.counts.fishery import load_fishery
+    from ..reports.assessment_tables import risk_table
 
     fishery = None if take is None else load_fishery(take)
     if fishery and choices["remigration_interval"] is None:
@@ -56,21 +55,13 @@ def viability(
 
     assessing.deliver(
         result,
+        output,
         command="viability",
         file=file,
-        settings={
-            **choices,
-            "projection": projection,
-            "take": fishery and _recorded(fishery),
-            "reading": reading,
-        },
+        settings={**choices, "projection": projection, "take": fishery and _recorded(fishery), "reading": reading},
         report=report,
-        reading=[*result.reading, *diagnostics(result.trend)],
-        conclusion=result.conclusion,
-        shown=[*shown_tables(result.trend), result.risk_table()],
-        as_json=as_json,
-        out=out,
-        overwrite=overwrite,
+        method=method_line(result.trend),
+        shown=[shown_table(result.trend), risk_table(result)],
     )
 
 

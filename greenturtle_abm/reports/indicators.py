@@ -8,12 +8,12 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from ..assessment.tags.indicator_findings import CLEAR_EVIDENCE
 from ..assessment.tags.indicators import Indicators
 from ..assessment.tags.relations import predicted, usable
+from .assessing import add_table, open_report
+from .assessment_tables import known_estimates, rounded_models, yearly_indicators
+from .axes import titled_panels, year_axis
 from .document import Report
-from .figures import BLUE, GREY, INK, RED, panels
+from .figures import BLUE, GREY, INK, RED
 from .numbers import readable
-from .recapture import MOST_ROWS
-from .recapture_tables import rounded_models, yearly_indicators
-from .trend import open_report, year_axis
 
 TITLES = {
     "nesters": "Nesters",
@@ -37,9 +37,15 @@ def indicators_report(result: Indicators) -> Report:
         "Estimates with 95% limits. In the shaded seasons, the programme was too young for its newly tagged "
         "females to be taken for first-time nesters, or for long waits to be seen.",
     )
-    report.table(result.summary().replace("_", " ", regex=True), "Over the whole log, with 95% limits.")
-    report.table(
-        yearly_indicators(result).tail(MOST_ROWS),
+    add_table(
+        report,
+        known_estimates(result),
+        "Over the whole log, with 95% limits. Those of nesters allow only for the nights not surveyed, and the "
+        "share newly tagged leaves out the shaded seasons.",
+    )
+    add_table(
+        report,
+        yearly_indicators(result),
         "Each season. Nesters are the females seen, corrected for the nights that were not surveyed.",
     )
     if len(relations := result.tables["relations"]):
@@ -47,32 +53,27 @@ def indicators_report(result: Indicators) -> Report:
             _relations_figure(result),
             f"Each point is a season. A solid line has an evidence ratio of {CLEAR_EVIDENCE} or more.",
         )
-        report.table(
-            relations.drop(columns="intercept").replace("_", " ", regex=True),
+        add_table(
+            report,
+            relations.drop(columns="intercept"),
             "The slope on the logarithm of nesters, with its 95% limits: of the logit for the share, and "
             "of the logarithm for remigration and clutches. Seasons are taken as independent, and two things "
             "that both follow the crew's effort, or both drift over the years, will look related.",
         )
-    if "length-models" in result.tables:
+    if "length_models" in result.tables:
         report.heading("Carapace length").table(
-            rounded_models(result.tables["length-models"]),
+            rounded_models(result.tables["length_models"]),
             "Whether length differs by year, and between newly tagged and returning females. The models "
             "allow for each female's own size, so yearly means show growth more than a change in who nests.",
         )
-    return report.heading("The data").bullets(result.notes)
-
-
-def _grid(count: int) -> tuple[Figure, list]:
-    figure, axes = panels(-(-count // 2), min(count, 2), height=2.7)
-    for panel in axes[count:]:
-        panel.set_visible(False)
-    return figure, axes[:count]
+    return report.heading("The data").bullets(result.reading)
 
 
 def _seasons_figure(result: Indicators) -> Figure:
     years, returns = result.tables["years"].astype(float), result.tables["remigration"]
     names = [name for name in TITLES if name in years and years[name].notna().any()]
-    figure, axes = _grid(len(names) + bool(len(returns)))
+    titles = [TITLES[name] for name in names] + ["Returns, by years since she was last seen"] * bool(len(returns))
+    figure, axes = titled_panels(titles, height=2.7)
     first, last = years["year"].min() - 0.7, years["year"].max() + 0.7
     for panel, name in zip(axes, names, strict=False):
         panel.vlines(years["year"], years[f"{name}_lower"], years[f"{name}_upper"], color=BLUE, linewidth=1.2)
@@ -86,18 +87,16 @@ def _seasons_figure(result: Indicators) -> Figure:
         if name != "carapace_length":
             panel.set_ylim(0, min(panel.get_ylim()[1], 3 * years[name].max() or 1))
         panel.set_xlim(first, last)
-        panel.set_title(TITLES[name], loc="left", fontsize=10)
         year_axis(panel)
     if len(returns):
         axes[-1].bar(returns["years"], returns["returns"], color=BLUE)
-        axes[-1].set_title("Returns, by years since she was last seen", loc="left", fontsize=10)
         year_axis(axes[-1])
     return figure
 
 
 def _relations_figure(result: Indicators) -> Figure:
     relations: pd.DataFrame = result.tables["relations"]
-    figure, axes = _grid(len(relations))
+    figure, axes = titled_panels([TITLES[name] for name in relations["indicator"]], height=2.7)
     for panel, link in zip(axes, relations.to_dict("records"), strict=True):
         name = link["indicator"]
         years = usable(result.tables["years"], name, result.settled_from)
@@ -109,5 +108,4 @@ def _relations_figure(result: Indicators) -> Figure:
         ticks = {float(f"{tick:.2g}") for tick in np.geomspace(nesters[0], nesters[-1], 5)}
         panel.xaxis.set(minor_locator=NullLocator(), major_formatter=FuncFormatter(lambda x, _: readable(x)))
         panel.set_xticks(sorted(ticks))
-        panel.set_title(TITLES[name], loc="left", fontsize=10)
     return figure

@@ -10,13 +10,14 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from ..assessment.tags.analysis import Recapture
 from ..assessment.tags.bootstrap import Bootstrap
 from ..assessment.tags.intervals import BOUNDARY
+from .assessing import add_table, open_report
+from .assessment_tables import rounded_models, rounded_tests, varying_rates
+from .axes import titled_panels
 from .document import Report
 from .figures import BLUE, COLOURS, ORANGE, RED, panels, plain
-from .recapture_tables import rounded_models, rounded_tests, varying_rates
-from .trend import open_report
 
 # A report stays quick and legible, however large the file. The tables beside it hold everything.
-MOST_ROWS, MOST_OCCASIONS = 200, 40
+MOST_OCCASIONS = 40
 DRAWN = {
     "survival": "Apparent survival to the next occasion",
     "detection": "Detection",
@@ -58,8 +59,8 @@ def recapture_report(result: Recapture) -> Report:
     report.heading("What the data cannot tell").bullets(result.cannot_tell)
     _add_estimates(report, result)
     _add_fit(report, result)
-    report.heading("The data").bullets(result.notes)
-    m_array = result.tables["m-array"]
+    report.heading("The data").bullets(result.reading)
+    m_array = result.tables["m_array"]
     caption = "The m-array: of the animals released on each occasion, how many were next caught on each later one."
     if len(m_array) > MOST_OCCASIONS:
         caption += f" These are the last {MOST_OCCASIONS} occasions."
@@ -67,18 +68,16 @@ def recapture_report(result: Recapture) -> Report:
     report.table(m_array, caption)
     if len(varying := varying_rates(result)):
         caption = "A rate that spans an interval is named by its start; breeding and skipping by the end."
-        if len(varying) > MOST_ROWS:
-            caption += f" These are the first {MOST_ROWS} of {len(varying):,}."
-        named = varying.assign(quantity=varying["quantity"].str.replace("_", " "))
-        report.heading("Every rate").table(named.head(MOST_ROWS), caption)
+        add_table(report.heading("Every rate"), varying, caption)
     return report
 
 
 def _add_estimates(report: Report, result: Recapture) -> None:
     summary = result.summary()
     widened = f", widened by ĉ = {result.c_hat:.2f}" if result.c_hat > 1 else ""
-    report.heading("Estimates").table(
-        summary.assign(meaning=summary["quantity"].map(MEANINGS).fillna("")).replace("_", " ", regex=True),
+    add_table(
+        report.heading("Estimates"),
+        summary.assign(meaning=summary["quantity"].map(MEANINGS).fillna("")),
         f"{result.title}, {result.formula}, with 95% limits{widened}. Of a rate that varies, the mean.",
     )
     cells = result.tables["parameters"]
@@ -101,12 +100,12 @@ def _add_fit(report: Report, result: Recapture) -> None:
     report.heading("Candidate models").table(
         rounded_models(result.tables["models"]),
         "Best first. A dot is a constant. The weight is a model's share of the support, and the evidence "
-        "ratio is how many times more the best one has.",
+        "ratio is how many times more the best one has. The estimates above are those of the chosen model.",
     )
     caption = "A p value under 0.05 is evidence against the statement. With 0 df, the data are too few to test it."
     if result.model == "robust":
         caption += " The robust design has no test of its own; these are of the seasons in which each was seen."
-    report.heading("Goodness of fit").table(rounded_tests(result.tables["goodness-of-fit"]).tail(MOST_ROWS), caption)
+    add_table(report.heading("Goodness of fit"), rounded_tests(result.tables["goodness_of_fit"]), caption)
     if len(result.tables.get("closure", ())):
         report.table(result.tables["closure"], "Closure. A p value under 0.05 shows that the population is open.")
     if simulated := result.bootstrap:
@@ -121,20 +120,16 @@ def _add_fit(report: Report, result: Recapture) -> None:
 
 
 def _rates_figure(drawn: dict[str, pd.DataFrame], result: Recapture) -> Figure:
-    columns = min(len(drawn), 2)
-    figure, axes = panels(-(-len(drawn) // columns), columns, height=2.8)
-    m_array = result.tables["m-array"]
+    figure, axes = titled_panels([DRAWN[name] for name in drawn], height=2.8)
+    m_array = result.tables["m_array"]
     occasions = [m_array["occasion"].iloc[0], *m_array.columns[2:-1]]
-    for panel, (name, rows) in zip(axes, drawn.items(), strict=False):
+    for panel, (name, rows) in zip(axes, drawn.items(), strict=True):
         labels = occasions if rows["occasion"].isin(occasions).all() else list(rows["occasion"].unique())
         _plot_rates(panel, rows, labels)
-        panel.set_title(DRAWN[name], loc="left", fontsize=10)
         if name == "abundance" and "abundance" in result.tables:
             panel.plot(result.tables["abundance"]["curve"].to_numpy(), color=ORANGE, label="Density-dependent curve")
         if panel.get_legend_handles_labels()[0]:
-            panel.legend(frameon=False, fontsize=8)
-    for panel in axes[len(drawn) :]:
-        panel.set_visible(False)
+            panel.legend(fontsize=8, edgecolor="none", loc="lower right" if name == "abundance" else "best")
     return figure
 
 
@@ -152,8 +147,7 @@ def _plot_rates(panel: Any, rows: pd.DataFrame, labels: list[str]) -> None:
     panel.xaxis.set_major_locator(MaxNLocator(7, integer=True))
     names = {place: plain(label.removeprefix("period ")[:12]) for place, label in enumerate(labels)}
     panel.xaxis.set_major_formatter(FuncFormatter(lambda place, _: names.get(place, "")))
-    if labels[0].startswith("period "):
-        panel.set_xlabel("Period of the season")
+    panel.set_xlabel("Period of the season" if labels[0].startswith("period ") else "Occasion")
 
 
 def _bootstrap_figure(simulated: Bootstrap) -> Figure:

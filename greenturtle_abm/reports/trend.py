@@ -6,35 +6,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ..assessment.counts.bayes import CHAINS
 from ..assessment.counts.trend import Trend
+from ..assessment.counts.verdict import LEAST_SAMPLE_SIZE, WORST_R_HAT
+from .assessing import add_table, open_report
+from .assessment_tables import METHODS, known_estimates
+from .axes import log_axis, titled_panels, year_axis
 from .document import Report
 from .figures import BLUE, COLOURS, GREY, INK, ORANGE, RED, panels, plain
-from .numbers import readable
 
 # A report stays quick and legible, however large the file. The tables beside it hold everything.
-MOST_PANELS, MOST_ROWS, MOST_POINTS = 6, 120, 8000
-METHODS = {
-    "bayes": "a Bayesian state-space model, with the priors of Martin et al. 2020",
-    "ml": "a state-space model, by maximum likelihood",
-    "regression": "a regression of log counts on the year",
-}
+MOST_PANELS, MOST_POINTS = 6, 8000
 
 
 def trend_report(trend: Trend) -> Report:
-    report = open_report(f"Trend in {trend.counts.name}", trend.conclusion, trend.warnings)
+    report = open_report(f"Trend in {trend.file}", trend.conclusion, trend.warnings)
     add_trend(report, trend)
     add_counts(report, trend, trend.reading)
     return report
-
-
-def open_report(title: str, conclusion: Sequence[str], warnings: Sequence[str]) -> Report:
-    report = Report(title).lead(conclusion[0])
-    if conclusion[1:]:
-        report.bullets(conclusion[1:])
-    return report.warnings(warnings) if warnings else report
 
 
 def add_trend(report: Report, trend: Trend) -> None:
@@ -45,13 +35,14 @@ def add_trend(report: Report, trend: Trend) -> None:
         "Nesters on all the beaches together, with 95% limits. Each point is one beach's count, scaled up by"
         " that beach's share of the nesting.",
     )
-    report.table(
-        trend.summary().dropna(subset="estimate").replace("_", " ", regex=True),
+    add_table(
+        report,
+        known_estimates(trend),
         f"Estimates and 95% limits from {METHODS[trend.analysis.method]}. The growth rate r is instantaneous:"
         " numbers multiply by exp(r) each year. Variances are of logarithms.",
     )
     if len(trend.tables["beaches"]) > 1:
-        _add_table(
+        add_table(
             report,
             trend.tables["beaches"],
             "The model gives all beaches one trend. Each beach's own growth rate, from a regression on its"
@@ -64,11 +55,12 @@ def add_trend(report: Report, trend: Trend) -> None:
     )
     if "convergence" in trend.tables:
         report.figure(_chains_figure(trend), f"Four of the {CHAINS} chains. They should overlap, with no drift.")
-        table = trend.tables["convergence"].replace("_", " ", regex=True)
-        report.table(
+        table = trend.tables["convergence"]
+        add_table(
+            report,
             table.assign(r_hat=table["r_hat"].map("{:.3f}".format)).rename(columns={"r_hat": "R-hat"}),
-            "R-hat should be under 1.05, and the effective sample size over 400. For the observation variance"
-            " this is the worst beach.",
+            f"R-hat should be under {WORST_R_HAT}, and the effective sample size over {LEAST_SAMPLE_SIZE}."
+            " For the observation variance this is the worst beach.",
         )
     if trend.log_likelihood is not None:
         report.text(f"The log-likelihood of the log counts is {trend.log_likelihood:.4f}.")
@@ -97,29 +89,7 @@ def add_counts(report: Report, trend: Trend, reading: Sequence[str]) -> None:
     if "coverage" in seasons:
         caption += " Coverage is the share of a usual season's nesting that falls in the time surveyed."
     surveyed = seasons.dropna(subset="counted" if "counted" in seasons else "count")
-    _add_table(report, surveyed.round({"coverage": 2}), caption)
-
-
-def year_axis(panel: Any) -> None:
-    panel.xaxis.set_major_locator(MaxNLocator(integer=True, nbins="auto", steps=[1, 2, 5, 10]))
-    panel.ticklabel_format(axis="x", useOffset=False)
-
-
-def log_axis(panel: Any) -> None:
-    """A log scale with plain numbers. Call it when the limits are set."""
-    low, high = panel.get_ylim()
-    if high / low < 4:
-        panel.yaxis.set_major_locator(MaxNLocator(6))
-    elif high / low < 300:
-        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    panel.yaxis.set_major_formatter(FuncFormatter(lambda value, _: readable(value)))
-    panel.yaxis.set_minor_formatter(NullFormatter())
-
-
-def _add_table(report: Report, table: pd.DataFrame, caption: str) -> None:
-    if len(table) > MOST_ROWS:
-        caption += f" These are the first {MOST_ROWS} of {len(table):,} rows."
-    report.table(table.head(MOST_ROWS), caption)
+    add_table(report, surveyed.round({"coverage": 2}), caption)
 
 
 def _name(beach: str) -> str:
@@ -187,7 +157,7 @@ def _chains_figure(trend: Trend) -> Figure:
 
 
 def _filling_figure(filled: pd.DataFrame, beaches: Sequence[str]) -> Figure:
-    figure, axes = panels(len(beaches), height=2.2, sharex=True)
+    figure, axes = titled_panels(list(map(_name, beaches)), columns=1, height=2.2, sharex=True)
     for panel, beach in zip(axes, beaches, strict=True):
         rows = filled[filled["beach"] == beach].tail(MOST_POINTS)
         dates = rows["date"].to_numpy()
@@ -202,21 +172,17 @@ def _filling_figure(filled: pd.DataFrame, beaches: Sequence[str]) -> Figure:
         if not brief:
             year_axis(panel)
         panel.set(ylabel="Count")
-        panel.set_title(_name(beach), loc="left", fontsize=10)
     return figure
 
 
 def _seasons_figure(seasons: pd.DataFrame, beaches: Sequence[str]) -> Figure:
     columns = 1 if len(beaches) % 2 and len(beaches) < 4 else 2
-    figure, axes = panels(-(-len(beaches) // columns), columns, height=2.4, sharex=True)
-    for panel, beach in zip(axes, beaches, strict=False):
+    figure, axes = titled_panels(list(map(_name, beaches)), columns=columns, height=2.4, sharex=True)
+    for panel, beach in zip(axes, beaches, strict=True):
         rows = seasons[seasons["beach"] == beach]
         if "lower" in rows:
             panel.vlines(rows["year"], rows["lower"], rows["upper"], color=ORANGE, linewidth=2.5)
         panel.plot(rows["year"], rows["count"], "o-", ms=4, linewidth=1, color=BLUE, clip_on=False)
         panel.set(ylim=(0, None), ylabel="Total")
-        panel.set_title(_name(beach), loc="left", fontsize=10)
         year_axis(panel)
-    for panel in axes[len(beaches) :]:
-        panel.set_visible(False)
     return figure

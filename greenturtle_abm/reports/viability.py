@@ -7,9 +7,12 @@ from matplotlib.ticker import PercentFormatter
 from ..assessment.counts.projection import FUTURES, PROJECTIONS, THRESHOLDS, label
 from ..assessment.counts.viability import WITH, WITHOUT, Viability
 from ..settings import flatten
+from .assessing import add_table, open_report
+from .assessment_tables import risk_table
+from .axes import log_axis, titled_panels, year_axis
 from .document import Report
 from .figures import BLUE, GREY, INK, RED, panels
-from .trend import add_counts, add_trend, log_axis, open_report, year_axis
+from .trend import add_counts, add_trend
 
 STYLES = {WITHOUT: {"color": BLUE}, WITH: {"color": RED, "linestyle": "--"}}
 
@@ -17,7 +20,7 @@ STYLES = {WITHOUT: {"color": BLUE}, WITH: {"color": RED, "linestyle": "--"}}
 def viability_report(viability: Viability) -> Report:
     trend = viability.trend
     risk_first = (*viability.conclusion[len(trend.conclusion) :], *trend.conclusion)
-    report = open_report(f"Viability from {trend.counts.name}", risk_first, viability.warnings)
+    report = open_report(f"Viability from {viability.file}", risk_first, viability.warnings)
     report.heading("The risk of decline").text(
         f"We follow {FUTURES:,} futures. {PROJECTIONS[viability.projection]} Nothing limits growth, and"
         " nothing changes but chance, so the first decades mean more than the last."
@@ -29,7 +32,7 @@ def viability_report(viability: Viability) -> Report:
     )
     report.figure(_risk_figure(viability), "The chance of having fallen below each threshold at least once.")
     report.table(
-        viability.risk_table(),
+        risk_table(viability),
         "The chance of having fallen below a share of the last year's nesters, and the median years that"
         " it takes among the futures that do.",
     )
@@ -45,8 +48,9 @@ def _add_fishery(report: Report, viability: Viability) -> None:
     assert fishery is not None
     report.heading("The fishery").text(f"{fishery.title}. {fishery.description}".strip(". ") + ".")
     summary = viability.summary()
-    report.table(
-        summary[summary["quantity"].str.startswith("yearly_take")].replace("_", " ", regex=True),
+    add_table(
+        report,
+        summary[summary["quantity"].str.startswith("yearly_take")],
         "The mean year, and the range of 95% of years. The futures with and without take share their random"
         " numbers, so they differ by the take alone.",
     )
@@ -55,7 +59,10 @@ def _add_fishery(report: Report, viability: Viability) -> None:
         panel.bar(viability.tables["past_take"]["year"], viability.tables["past_take"]["nesters"], color=RED)
         panel.set(xlabel="Season", ylabel="Nesters")
         year_axis(panel)
-        report.figure(figure, "The nesters that the recorded turtles would have been, which were added back.")
+        caption = "The nesters that the turtles caught in the past would have been, which were added back."
+        if fishery.observer_coverage < 1:
+            caption += f" The records are scaled up from {100 * fishery.observer_coverage:g}% of the fishing."
+        report.figure(figure, caption)
     values = flatten(fishery.model_dump(include={"species", "caught"}, exclude_none=True))
     settings = pd.DataFrame({"key": list(values), "value": [f"{value:g}" for value in values.values()]})
     report.table(settings, "From the take file.")
@@ -84,13 +91,13 @@ def _projection_figure(viability: Viability) -> Figure:
 
 
 def _risk_figure(viability: Viability) -> Figure:
-    figure, axes = panels(1, len(THRESHOLDS), height=2.8, sharey=True)
+    titles = [f"Below {100 * share:g}%" for share in THRESHOLDS]
+    figure, axes = titled_panels(titles, columns=len(titles), height=2.8, sharey=True)
     for panel, share in zip(axes, THRESHOLDS, strict=True):
         for scenario, rows in viability.tables["projection"].groupby("scenario", sort=False):
             risk = rows[f"fallen_below_{label(share)}"]
             panel.plot(rows["years_ahead"], risk, label=str(scenario).capitalize(), **STYLES[str(scenario)])
         panel.set(xlabel="Years ahead", ylim=(-0.02, 1.02))
-        panel.set_title(f"Below {100 * share:g}%", loc="left", fontsize=10)
     axes[0].yaxis.set_major_formatter(PercentFormatter(1))
     if viability.fishery:
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)

@@ -130,3 +130,24 @@ def test_indicators_writes_its_folder_and_records_the_list_of_nights(cli, log, t
     )
     assert "By season" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert json.loads((tmp_path / "out" / "run.json").read_text())["settings"]["nights"]["file"] == "nights.csv"
+
+
+def test_a_log_without_dates_is_not_said_to_be_corrected(cli, tmp_path):
+    years = LOG.assign(year=LOG["date"].str[:4]).drop(columns="date").drop_duplicates()
+    years.to_csv(tmp_path / "years.csv", index=False)
+    seen = years.groupby("year")["tag"].nunique()
+    assert answer(cli, "indicators", "years.csv")["conclusion"][0] == (
+        f"As counted, a season had from {seen.min()} to {seen.max()} nesters, and {seen.mean():.0f} on average."
+    )
+
+
+def test_a_better_model_is_said_to_be_better_in_the_score_that_ranked_it(cli, tmp_path):
+    (tmp_path / "swings.inp").write_text("10101 200;\n10100 100;\n10000 100;\n11101 10;\n10111 10;\n00101 80;")
+    found = answer(cli, "recapture", "swings.inp", "--c-hat", 2, "--bootstrap", 0)
+    (chosen,) = (row for row in found["models"] if row["note"] == "chosen")
+    assert any(f"by {chosen['delta']:.0f} in QAICc" in warning for warning in found["warnings"])
+
+
+def test_a_bad_c_hat_is_refused_before_anything_is_fitted(cli, tmp_path):
+    (tmp_path / "unfit.inp").write_text("100 5;\n010 4;\n001 3;")
+    assert "--c-hat: found `0.5`; expected" in cli("recapture", "unfit.inp", "--c-hat", 0.5).stderr

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from greenturtle_abm.assessment import project_viability
+
 NIGHTS = [(6, day) for day in range(26, 31)] + [(7, f"0{day}") for day in range(1, 6)]
 COUNTS = [70, 110, 120, 40, 80, 100, 70, 50, 150, 130, 30, 150]
 
@@ -138,3 +140,34 @@ def test_every_west_pacific_site_is_fitted_or_named(cli, field_data):
 def test_the_leatherbacks_seasons_and_peaks_are_those_of_martin_et_al(cli, field_data):
     reading = " ".join(answer(cli, "trend", field_data / "leatherback-monthly-nests.csv", "--method", "ml")["reading"])
     assert "from April to March" in reading and "1 at jamursba_medi, 2 at wermon" in reading
+
+
+def test_a_total_that_is_hardly_known_is_named(cli, field_data):
+    """Wermon's counts begin at the peak of its 2002 season, and the walk is extended back from there."""
+    file = field_data / "leatherback-monthly-nests.csv"
+    whole, cut = (answer(cli, "trend", file, "--method", "ml", *more) for more in ((), ("--first-year", "wermon=2006")))
+    assert any("times apart" in warning and "wermon (2002" in warning for warning in whole["warnings"])
+    assert not any("wermon (2002" in warning for warning in cut["warnings"])
+
+
+def test_python_and_the_command_give_one_viability(cli, counts):
+    command = answer(cli, "viability", counts, "--take", "longline-leatherback")
+    python = project_viability(counts, take="longline-leatherback").as_dict()
+    assert command["estimates"]["current_females"] == python["estimates"]["current_females"]
+    assert (command["reading"], command["conclusion"]) == (python["reading"], python["conclusion"])
+    assert any(line.startswith("Without the fishery, the chance") for line in command["conclusion"])
+
+
+def test_the_printed_risks_are_those_of_the_json(cli, counts):
+    risk = answer(cli, "viability", counts, "--method", "ml")["estimates"]["risk_below_25_by_year_50"]["estimate"]
+    rows = [line.split() for line in cli("viability", counts, "--method", "ml").stdout.splitlines()]
+    assert [row[4] for row in rows if row[:1] == ["25%"]] == [f"{risk:.1%}"]
+
+
+def test_a_beach_keeps_its_underscores_in_the_report(cli, tmp_path):
+    pd.DataFrame({"year": range(2001, 2013), "north_end": COUNTS, "south_end": COUNTS[::-1]}).to_csv(
+        tmp_path / "two.csv", index=False
+    )
+    report = answer(cli, "trend", "two.csv", "--method", "ml", "--out", "out")["report"]
+    page = (tmp_path / report).read_text("utf-8")
+    assert "<td>north_end</td>" in page and "<td>growth rate</td>" in page

@@ -3,6 +3,4 @@
 `trend.py` and `viability.py` give the steps in order. `walk.py` is the state-space model beneath them.
 """
 
-from .many import GrowthRates, growth_rates
-
-__all__ = ["GrowthRates", "growth_rates"]
+from .many import growth_rates as growth_rates

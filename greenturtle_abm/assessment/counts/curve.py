@@ -7,8 +7,8 @@ overdispersed Poisson error. The log of the curve is a penalised spline (Eilers 
 
 import numpy as np
 
+from ..estimate import LIMITS
 from .filling import Filling
-from .fit import LIMITS
 
 STEEPEST_SD = 2.0  # assumed, for the log curve's change between knots; it keeps a long gap within reason
 DRAWS = 1000

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..estimate import Estimate
+from ..estimate import LIMITS, Estimate
 
 GROWTH_RATE = 1  # its position among the slopes
 RECENT_YEARS = 4  # Martin et al. 2020, equation 13
-LIMITS = (0.025, 0.975)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri, stdtr, stdtrit
+from scipy.special import logsumexp, ndtr, ndtri, softmax, stdtr, stdtrit
 
 from .walk import Solution, Walk
 
@@ -39,12 +39,7 @@ def variance_grid(model: Walk, log_prior: Callable[[np.ndarray], np.ndarray]) ->
             for values, step, (low, high) in zip(logs, steps, ranges, strict=True)
         ]
     evidence = float(logsumexp(density) + np.log(steps).sum())
-    return Grid(process, observation, normalised(density), evidence, solution)
-
-
-def normalised(log_weights: np.ndarray) -> np.ndarray:
-    weights = np.exp(log_weights - log_weights.max())
-    return weights / weights.sum()
+    return Grid(process, observation, softmax(density), evidence, solution)
 
 
 def representatives(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:

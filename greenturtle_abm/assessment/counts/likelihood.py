@@ -12,10 +12,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
-from ..estimate import Estimate
-from .fit import GROWTH_RATE, LIMITS, Fit, Uncertain, from_logs, recent_mean
-from .grid import Mixture, normalised, representatives
+from ..estimate import LIMITS, Estimate
+from .fit import GROWTH_RATE, Fit, Uncertain, from_logs, recent_mean
+from .grid import Mixture, representatives
 from .walk import Solution, Walk, exponential_growth
 
 # The ends stand for Q = 0 and R = 0.
@@ -46,7 +47,7 @@ class Profile:
         """
         restricted = self.solution.restricted_log_determinant() + self.freedom * np.log(self.misfit)
         measure = 0.75 * self.log_ratios - np.logaddexp(0, self.log_ratios)
-        return normalised(measure - 0.5 * restricted)
+        return softmax(measure - 0.5 * restricted)
 
     def growth_rate(self) -> Mixture:
         errors = self.solution.standard_error(GROWTH_RATE) * np.sqrt(self.misfit / self.freedom)

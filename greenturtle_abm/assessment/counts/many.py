@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from ...errors import InputError, suggest
+from ..estimate import LIMITS
 from .bayes import growth_rate_posterior
 from .filling import log_counts
-from .fit import LIMITS
 from .likelihood import maximise
 from .series import FEWEST_YEARS
 

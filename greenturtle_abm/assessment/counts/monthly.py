@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..estimate import LIMITS
 from .filling import Filling, log_counts
-from .fit import LIMITS, from_logs
+from .fit import from_logs
 from .grid import Grid, representatives, variance_grid
 from .timing import usual_months
 from .walk import Solution, Walk

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .fit import LIMITS, Fit
+from ..estimate import LIMITS
+from .fit import Fit
 
 _NO_NOISE = "and the process variance is added on the scale of turtles, as Martin et al. 2020 do for"
 PROJECTIONS = {

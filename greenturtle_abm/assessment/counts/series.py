@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from ...errors import InputError
+from ..wording import by_beach, listed, number, spans
 from .filling import log_counts, stand_in_for_zero
-from .grid import normalised
 from .likelihood import maximise
-from .wording import by_beach, listed, number, spans
 
 FEWEST_YEARS = 3
 TRUSTED_YEARS = 10
@@ -29,7 +29,7 @@ class Series:
     def shares(self) -> np.ndarray:
         """Each beach's share of the nesters, by maximum likelihood."""
         offsets = maximise(self.logs, np.zeros(len(self.beaches), int)).best.solution.expected().offsets[0]
-        return normalised(offsets)
+        return softmax(offsets)
 
     def summed(self) -> "Series":
         """All the beaches as one. A year in which some were missed is scaled up by their share."""
@@ -144,9 +144,9 @@ def _about_series(series: Series) -> list[str]:
         warnings.append(f"No counts in {spans(series.years[~surveyed])}. These years are gaps, not zeros.")
     if (np.nanmax(series.logs, axis=0) == np.nanmin(series.logs, axis=0)).all():
         warnings.append("The counts are constant, which real counts hardly ever are. Check the file.")
-    stale = [name for name, recent in zip(series.beaches, counted[-5:].any(axis=0), strict=True) if not recent]
+    stale = [f"`{name}`" for name, recent in zip(series.beaches, counted[-5:].any(axis=0), strict=True) if not recent]
     if stale:
         warnings.append(
-            f"Not counted in the last five years, and assumed to have followed the others: {listed(stale, '; ')}."
+            f"Not counted in the last five years, and assumed to have followed the others: {listed(stale)}."
         )
     return warnings

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, gammaln, logit
+from scipy.special import expit, gammaln, logit, softmax
 
 from .fishery import Caught, Fishery, Species
-from .grid import normalised
 
 # Futures draw their years from a simulated pool, so that a large catch costs no more than a small one.
 POOL_YEARS, POOL_TURTLES = 100_000, 2_000_000
@@ -26,7 +25,7 @@ class YearlyTake:
 def conway_maxwell_poisson(mu: float, nu: float) -> np.ndarray:
     """The chance of 0, 1, 2 … turtles, far into the tail (equation 15)."""
     turtles = np.arange(int(3 * mu + 50 / nu) + 20)
-    return normalised(nu * (turtles * np.log(mu) - gammaln(turtles + 1)))
+    return softmax(nu * (turtles * np.log(mu) - gammaln(turtles + 1)))
 
 
 def future_take(fishery: Fishery, records: pd.DataFrame | None, rng: np.random.Generator) -> YearlyTake:

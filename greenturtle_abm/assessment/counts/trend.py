@@ -9,7 +9,8 @@ import pandas as pd
 
 from ...errors import InputError, suggest
 from ...fielddata import Counts, read_counts
-from ..estimate import Assessment, Estimate
+from ..estimate import Estimate, FieldAssessment
+from ..wording import number, with_limits
 from .analysis import Analysis
 from .bayes import DRAWS
 from .fit import Fit, Uncertain
@@ -17,24 +18,21 @@ from .many import check_method, growth_rates
 from .seasons import PerBeach, Seasons, total_by_season
 from .series import Series, Totals
 from .verdict import about_fit, about_swings, about_units, conclude
-from .wording import number, with_limits
 
 OBSERVATION_VARIANCES = ("each", "shared")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trend(Assessment):
+class Trend(FieldAssessment):
     """`series` and `fit` are None, and there is no `growth_rate`, where the counts cannot support a trend."""
 
     counts: Counts
     analysis: Analysis
-    reading: tuple[str, ...]
-    conclusion: tuple[str, ...]
     series: Series | None = None
     fit: Fit | None = None
 
     def as_dict(self) -> dict[str, Any]:
-        small = {name: table.to_dict("records") for name, table in self.tables.items() if name != "filled"}
+        small = self._records(name for name in self.tables if name != "filled")
         return {**super().as_dict(), "method": self.analysis.method, **small}
 
 
@@ -78,6 +76,7 @@ def estimate_trend(
         estimates={},
         warnings=(*counts.warnings, *seasons.warnings, *about_units(counts, analysis)),
         tables={"seasons": seasons.totals} | ({} if seasons.filled is None else {"filled": seasons.filled}),
+        file=counts.name,
         counts=counts,
         analysis=analysis,
         reading=(*counts.notes, *seasons.notes),
@@ -127,7 +126,7 @@ def _without_trend(start: Trend, reason: str) -> Trend:
 
 def _with_trend(start: Trend, totals: Totals, seasons: Seasons) -> Trend:
     analysis = start.analysis
-    totals.check_size(start.counts.name)
+    totals.check_size(start.file)
     series = analysis.series(totals)
     fit = analysis.fit(series)
     lower, upper = fit.nesters.limits()

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...fielddata import Counts
 from ..estimate import Estimate
+from ..wording import chance, listed, with_limits, yearly_change
 from .analysis import Analysis
 from .fit import Fit
 from .series import TRUSTED_YEARS, Series
-from .wording import chance, listed, with_limits
 
 WORST_R_HAT, LEAST_SAMPLE_SIZE = 1.05, 400
 # Successive steps of a random walk are uncorrelated. Those of independent good and bad years have −0.5.
@@ -72,7 +72,7 @@ def about_fit(fit: Fit, series: Series, analysis: Analysis) -> list[str]:
 
 def conclude(estimates: dict[str, Estimate], series: Series, analysis: Analysis) -> tuple[str, ...]:
     rate, first, last = estimates["growth_rate"], *series.years[[0, -1]]
-    change, least, most = (f"{math.expm1(min(value, 10)):+.1%}" for value in vars(rate).values())
+    change, least, most = map(yearly_change, (rate.estimate, rate.lower, rate.upper))
     verdict = "a decline" if rate.upper < 0 else "an increase" if rate.lower > 0 else "no clear trend"
     lines = [
         f"From {first} to {last} the counts show {verdict}: {change} a year (95% limits {least} to {most})."

@@ -11,41 +11,30 @@ import pandas as pd
 from ...errors import InputError, suggest
 from ...fielddata.takes import Takes, read_takes
 from ...streams import stream
-from ..estimate import Assessment, Estimate
+from ..estimate import LIMITS, Estimate, FieldAssessment
+from ..wording import chance, number, yearly_change
 from .fishery import Fishery, load_fishery
-from .fit import LIMITS, Fit, Uncertain
+from .fit import Fit, Uncertain
 from .projection import FUTURES, PROJECTIONS, THRESHOLDS, YEARS, label, project, risks, times, yearly_summary
+from .seasons import stacked
 from .take import YearlyTake, future_take, past_take
 from .trend import Trend, estimate_trend
-from .wording import chance, number
 
 WITHOUT, WITH = "without take", "with take"
 SUFFIXES = {WITHOUT: "", WITH: "_with_take"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Viability(Assessment):
+class Viability(FieldAssessment):
     """Its estimates, warnings and tables include the trend's."""
 
     trend: Trend
     projection: str
     fishery: Fishery | None
-    reading: tuple[str, ...]
-    conclusion: tuple[str, ...]
 
     def as_dict(self) -> dict[str, Any]:
-        tables = {name: self.tables[name].to_dict("records") for name in ("risks", "times")}
+        tables = self._records(["risks", "times"])
         return {**self.trend.as_dict(), **super().as_dict(), "projection": self.projection, **tables}
-
-    def risk_table(self) -> pd.DataFrame:
-        """For reading: a row for each threshold and scenario, and a column for each horizon."""
-        keys = ["threshold", "scenario"]
-        wide = self.tables["risks"].pivot(index=keys, columns="years_ahead", values="by_then")
-        wide = wide.rename(columns="by year {}".format).join(self.tables["times"].set_index(keys)["median_years"])
-        wide = wide.round(3).sort_index(ascending=False).reset_index()
-        wide["threshold"] = wide["threshold"].map(lambda share: f"{100 * share:g}%")
-        wide = wide.rename(columns={"threshold": "falls below"})
-        return wide if self.fishery else wide.drop(columns="scenario")
 
 
 def project_viability(
@@ -65,9 +54,10 @@ def project_viability(
     fishery = None if take is None else load_fishery(take)
     takes = read_takes(Path(fishery.records)) if fishery and fishery.records else None
     if not isinstance(trend, Trend):
-        trend = estimate_trend(trend, seed=seed or 0)
+        interval = fishery.species.remigration_interval if fishery else None
+        trend = estimate_trend(trend, remigration_interval=interval, seed=seed or 0)
     if trend.fit is None or trend.series is None:
-        raise InputError(f"{trend.counts.name}: nothing can be projected. {trend.warnings[0]} {trend.conclusion[0]}")
+        raise InputError(f"{trend.file}: nothing can be projected. {trend.warnings[0]} {trend.conclusion[0]}")
     seed = trend.analysis.seed if seed is None else seed
     fit, estimates, tables = trend.fit, dict(trend.estimates), dict(trend.tables)
 
@@ -93,6 +83,7 @@ def project_viability(
         warnings=(*trend.warnings, *_warnings(trend, projection, fishery, takes)),
         tables=tables,
         log_likelihood=trend.log_likelihood,
+        file=trend.file,
         trend=trend,
         projection=projection,
         fishery=fishery,
@@ -114,8 +105,7 @@ def _with_nesters_restored(trend: Trend, lost: np.ndarray) -> Fit:
 
 
 def _each(summarise: Callable[[np.ndarray], pd.DataFrame], futures: dict[str, np.ndarray]) -> pd.DataFrame:
-    stacked = pd.concat({name: summarise(nesters) for name, nesters in futures.items()}, names=["scenario"])
-    return stacked.reset_index(level=0).reset_index(drop=True)
+    return stacked({name: summarise(nesters) for name, nesters in futures.items()}, "scenario")
 
 
 def _take_estimates(pool: YearlyTake) -> dict[str, Estimate]:
@@ -161,8 +151,9 @@ def _conclusion(estimates: dict[str, Estimate], last_year: int, fishery: Fishery
     def risk(years: int, scenario: str) -> str:
         return chance(estimates[f"risk_below_{label(THRESHOLDS[0])}_by_year_{years}{SUFFIXES[scenario]}"].estimate)
 
+    opening = "Without the fishery" if fishery else "If the past is a guide"
     lines = [
-        f"If the past is a guide, the chance that nesters fall below half their number in {last_year} is"
+        f"{opening}, the chance that nesters fall below half their number in {last_year} is"
         f" {risk(10, WITHOUT)} within 10 years, {risk(25, WITHOUT)} within 25 and {risk(100, WITHOUT)}"
         " within 100."
     ]
@@ -174,8 +165,8 @@ def _conclusion(estimates: dict[str, Estimate], last_year: int, fishery: Fishery
         )
     if restored := estimates.get("growth_rate_without_past_take"):
         lines.append(
-            f"With its past take added back, the growth rate is {restored.estimate:.4f} in place of"
-            f" {estimates['growth_rate'].estimate:.4f}. Both projections grow at that rate."
+            f"With its past take added back, the trend is {yearly_change(restored.estimate)} a year in place of"
+            f" {yearly_change(estimates['growth_rate'].estimate)}. Both projections follow that trend."
         )
     elif fishery:
         lines.append("No past take was added back, so any that the trend already reflects is counted twice.")

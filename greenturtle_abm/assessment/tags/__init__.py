@@ -4,8 +4,7 @@
 the models, and `analysis` and `indicators` are where a file comes in.
 """
 
-from .analysis import estimate_recapture, survival_estimate
-from .indicators import estimate_indicators
-from .simulation import simulate_histories
-
-__all__ = ["estimate_indicators", "estimate_recapture", "simulate_histories", "survival_estimate"]
+from .analysis import estimate_recapture as estimate_recapture
+from .analysis import survival_estimate as survival_estimate
+from .indicators import estimate_indicators as estimate_indicators
+from .simulation import simulate_histories as simulate_histories

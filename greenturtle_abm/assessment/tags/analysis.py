@@ -9,41 +9,34 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ..estimate import Assessment, Estimate
-from . import cjs, findings
-from .bootstrap import Bootstrap, Progress, bootstrap_deviance, bootstrap_work
+from ..estimate import Estimate, FieldAssessment
+from . import findings
+from .bootstrap import Bootstrap, Progress
+from .candidates import fit_chosen, fit_rivals
 from .density import Curve, density_curve
-from .fitting import Fit, fit
-from .formulas import TooLarge
+from .fitting import Fit
 from .goodness import goodness_of_fit
 from .intervals import cells_of, describe, slopes_of
 from .models import KINDS, label, rivals, structure_of
+from .overdispersion import check_choices, inflation_factor, simulated_studies
 from .preparing import Tags, prepare
-from .ranking import closure_tests, criterion_name, criterion_of, ranked
-from .seasons import Seasons
+from .ranking import closure_tests, criterion_of, ranked
+from .seasons import by_occasion
 from .side_files import Covariates
 from .study import Study
 
-# Work is in the units of `Model.work`, of which a core does about five million a second.
-MOST_WORK = 3e8
-WORK_FOR_RIVALS = 1e8
-WORK_FOR_BOOTSTRAP = 3e7
-USUAL_REPLICATES = 200
 MOST_NAMED_CELLS = 500
 
 
 @dataclass(frozen=True, kw_only=True)
-class Recapture(Assessment):
+class Recapture(FieldAssessment):
     """A fitted capture-recapture model. `tables["parameters"]` has every rate with its standard error."""
 
-    file: str
     model: str
     formula: str
     parameter_count: int
     aicc: float  # QAICc, if `c_hat` is above 1
     c_hat: float
-    notes: tuple[str, ...]  # how the file was read
-    conclusion: tuple[str, ...]
     cannot_tell: tuple[str, ...]
     bootstrap: Bootstrap | None = None
 
@@ -60,12 +53,8 @@ class Recapture(Assessment):
                 name = "_".join(filter(None, (row["quantity"], row["group"], row["occasion"])))
                 answer["estimates"][name] = {key: row[key] for key in ("estimate", "lower", "upper")}
         facts = "model", "formula", "parameter_count", "aicc", "c_hat", "cannot_tell"
-        tables = {name: table for name, table in self.tables.items() if name != "bootstrap"}
-        return (
-            answer
-            | {name: getattr(self, name) for name in facts}
-            | {name.replace("-", "_"): table.to_dict("records") for name, table in tables.items()}
-        )
+        tables = self._records(name for name in self.tables if name != "bootstrap")
+        return answer | {name: getattr(self, name) for name in facts} | tables
 
 
 def estimate_recapture(
@@ -96,21 +85,19 @@ def estimate_recapture(
     formulas = {"survival": survival, "detection": detection, "entry": entry, "recruitment": recruitment}
     formulas |= {"breeding": breeding, "skipping": skipping, "stay": stay}
     structure = structure_of(model, formulas, transients=transients)
+    check_choices(c_hat, bootstrap)
     data, reading = prepare(tags, model, structure, covariates=covariates, period=period)
-    study = data.yearly if isinstance(data, Seasons) else data
-    if model == "robust" and breeding is None:
-        structure, found = _fit_either_breeding(data, structure)
-    else:
-        found = _fit_chosen(model, data, structure)
+    study = by_occasion(data)
+    structure, found = fit_chosen(model, data, structure, breeding_given=breeding is not None)
 
-    tables = {"goodness-of-fit": goodness_of_fit(study, only_test_3=model == "robust")}
-    simulated = _bootstrap(model, study, structure, bootstrap, c_hat == "bootstrap", seed, progress)
-    inflation = _inflation(c_hat, tables["goodness-of-fit"], simulated)
+    tables = {"goodness_of_fit": goodness_of_fit(study, only_test_3=model == "robust")}
+    simulated = simulated_studies(model, study, structure, bootstrap, c_hat == "bootstrap", seed, progress)
+    inflation = inflation_factor(c_hat, tables["goodness_of_fit"], simulated)
     estimates, cells = _estimates(found, inflation)
     others = rivals(model, structure, data) if compare else []
-    fits = {label(structure): found, **_fit_rivals(model, data, others, progress)}
+    fits = {label(structure): found, **fit_rivals(model, data, others, progress)}
     tables = {"parameters": cells, "models": ranked(fits, label(structure), inflation), **tables}
-    tables["m-array"] = _m_array_table(study)
+    tables["m_array"] = _m_array_table(study)
     if compare and model != "robust":
         tables["closure"] = closure_tests(study, _plain_detection(study, structure), inflation)
     if simulated:
@@ -133,8 +120,8 @@ def estimate_recapture(
         parameter_count=found.parameter_count,
         aicc=criterion_of(found, inflation),
         c_hat=inflation,
-        notes=reading.notes,
-        conclusion=tuple(findings.conclusion(facts, criterion_name(inflation))),
+        reading=reading.notes,
+        conclusion=tuple(findings.conclusion(facts)),
         cannot_tell=tuple(findings.cannot_tell(facts)),
         bootstrap=simulated,
     )
@@ -150,109 +137,11 @@ def quick_estimates(tags: Tags, *names: str, model: str, **formulas: str) -> dic
     structure = structure_of(model, formulas)
     try:
         data, _ = prepare(tags, model, structure)
-        if model == "robust" and "breeding" not in formulas:
-            found = _fit_either_breeding(data, structure)[1]
-        else:
-            found = _fit_chosen(model, data, structure)
+        _, found = fit_chosen(model, data, structure, breeding_given="breeding" in formulas)
     except InputError:
         return dict.fromkeys(names, Estimate(math.nan))
     quantities = {quantity.name: quantity for quantity in found.model.quantities}
     return {name: describe(found, quantities[name])[1] for name in names}
-
-
-def _fit_chosen(model: str, data: Study | Seasons, structure: cjs.Structure) -> Fit:
-    built = KINDS[model].build(data, structure)
-    name = (data.yearly if isinstance(data, Seasons) else data).records.name
-    if built.work > MOST_WORK:
-        raise TooLarge(
-            f"{name}: {label(structure)} has {len(built.start):,} parameters and would take too long to fit "
-            "to a study of this size; choose simpler formulas"
-        )
-    found = fit(built)
-    if not found.converged:
-        raise InputError(
-            f"{name}: the fit of {label(structure)} did not converge, so it gives no estimates. The data are "
-            "probably too few for it; try a model with more rates held constant"
-        )
-    return found
-
-
-def _fit_either_breeding(data: Study | Seasons, structure: cjs.Structure) -> tuple[cjs.Structure, Fit]:
-    """Breeding by year or constant, whichever has the lower AICc. Green turtles' rates swing widely."""
-    steady = {**structure, "breeding": "constant"}
-    found = _fit_chosen("robust", data, steady)
-    (yearly,) = _fit_rivals("robust", data, [structure]).values()
-    if yearly and criterion_of(yearly) < criterion_of(found) - 1e-6:
-        return structure, yearly
-    return steady, found
-
-
-def _fit_rivals(
-    model: str, data: Study | Seasons, structures: list[cjs.Structure], progress: Progress | None = None
-) -> dict[str, Fit | None]:
-    """As many as the work allows, the smallest first."""
-    fits: dict[str, Fit | None] = {}
-    built = {}
-    for structure in structures:
-        try:
-            built[label(structure)] = KINDS[model].build(data, structure)
-        except TooLarge:
-            fits[label(structure)] = None
-    spent = 0
-    for name, rival in sorted(built.items(), key=lambda item: item[1].work):
-        spent += rival.work
-        fits[name] = fit(rival) if spent <= WORK_FOR_RIVALS else None
-        if progress:
-            progress(len(fits), len(structures))
-    return fits
-
-
-def _bootstrap(
-    model: str,
-    study: Study,
-    structure: cjs.Structure,
-    replicates: int | None,
-    needed: bool,
-    seed: int,
-    progress: Progress | None,
-) -> Bootstrap | None:
-    """POPAN and Pradel's model are judged, as is usual, by their Cormack-Jolly-Seber part."""
-    if replicates is not None and replicates < 0:
-        raise InputError(f"bootstrap is {replicates}; expected 0 or more simulated studies")
-    if replicates == 0:
-        return None
-    part = {name: structure[name] for name in ("survival", "detection", "residents") if name in structure}
-    if model == "robust" or study.uses_own_covariates(*part.values()):
-        if replicates or needed:
-            raise InputError(
-                "there is no bootstrap of the deviance for the robust design or for an animal's own "
-                "covariates; for a ĉ, use --c-hat tests"
-            )
-        return None
-    built = cjs.build(study, part)
-    if not (replicates or needed) and USUAL_REPLICATES * bootstrap_work(study, built) > WORK_FOR_BOOTSTRAP:
-        return None
-    found = fit(built)
-    if not found.converged:
-        return None
-    count = replicates or USUAL_REPLICATES
-    return bootstrap_deviance(study, part, found, replicates=count, seed=seed, progress=progress)
-
-
-def _inflation(c_hat: float | str, tests: pd.DataFrame, simulated: Bootstrap | None) -> float:
-    """The ĉ to use. One that is estimated below 1 is taken as 1."""
-    if c_hat == "bootstrap":
-        value = simulated.c_hat if simulated else math.nan
-    elif c_hat == "tests":
-        statistic, df = tests[["statistic", "df"]].iloc[-1]
-        value = statistic / df if df else math.nan
-    elif isinstance(c_hat, str) or not 1 <= c_hat < math.inf:
-        raise InputError(f"ĉ is `{c_hat}`; expected a number of 1 or more, `tests` or `bootstrap`")
-    else:
-        value = c_hat
-    if math.isnan(value):
-        raise InputError(f"the {c_hat} gave no ĉ for this study; give --c-hat a number, or leave it out")
-    return max(float(value), 1.0)
 
 
 def _estimates(found: Fit, c_hat: float) -> tuple[dict[str, Estimate], pd.DataFrame]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from ..estimate import Estimate
+from ..estimate import LIMITS, Estimate
 from .intervals import Z
 
 LEAST_STEPS = 4
@@ -50,7 +50,7 @@ def density_curve(abundance: np.ndarray, covariance: np.ndarray, intervals: np.n
 
     def limits(value: float, slopes: tuple[float, float]) -> Estimate:
         spread = max(abs(np.dot(slopes, matrix @ slopes)) for matrix in (scatter, sampling)) ** 0.5
-        reach = stats.t.ppf(0.975, len(steps) - 2) * spread
+        reach = stats.t.ppf(LIMITS[1], len(steps) - 2) * spread
         return Estimate(float(value), float(value - reach), float(value + reach))
 
     def amount(value: float, slopes_of_log: tuple[float, float]) -> Estimate:

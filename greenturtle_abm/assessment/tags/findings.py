@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...fielddata.table import listed
 from ..estimate import Estimate
+from ..wording import listed, with_limits
 from .bootstrap import Bootstrap
 from .cjs import Structure, tied_ends
 from .density import Curve
 from .intervals import BOUNDARY, CONFOUNDED
 from .models import KINDS, label, options_for
+from .ranking import criterion_name
 from .study import Study
 
 FEW_RECAPTURES = 20
@@ -35,7 +36,8 @@ class Facts:
     rivals: Sequence[Structure]
 
     def says(self, name: str, digits: int = 3) -> str:
-        return with_limits(self.estimates[name], digits)
+        value = self.estimates[name]
+        return with_limits(value, digits) + " (the data give no limits)" * math.isnan(value.lower + value.upper)
 
     def knows(self, name: str) -> bool:
         return name in self.estimates and not math.isnan(self.estimates[name].estimate)
@@ -54,18 +56,8 @@ class Facts:
         return f"{name} (add {options_for(structure, self.structure)})"
 
 
-def with_limits(value: Estimate, digits: int) -> str:
-    estimate, lower, upper = (
-        f"{number:,.{digits}f}" if abs(number) < 1e9 else f"{number:.0e}"
-        for number in (value.estimate, value.lower, value.upper)
-    )
-    if math.isnan(value.lower) or math.isnan(value.upper):
-        return f"{estimate} (the data give no limits)"
-    return f"{estimate} (95% limits {lower} to {upper})"
-
-
-def conclusion(facts: Facts, criterion: str) -> Iterator[str]:
-    step = _time_step(facts)
+def conclusion(facts: Facts) -> Iterator[str]:
+    step, criterion = _time_step(facts), criterion_name(facts.c_hat)
     if facts.knows("survival"):
         verb = "is" if facts.structure["survival"] == "constant" else "averages"
         yield f"Apparent survival {verb} {facts.says('survival')} {step}."
@@ -117,7 +109,7 @@ def warnings(facts: Facts) -> Iterator[str]:
             "its neighbour. The abundance there, the superpopulation and the growth rate rest on that."
         )
     if facts.behind > NO_SUPPORT:
-        yield f"Another model fits far better, by {facts.behind:.0f} in AICc: {facts.best}."
+        yield f"Another model fits far better, by {facts.behind:.0f} in {criterion_name(facts.c_hat)}: {facts.best}."
     yield from _lack_of_fit(facts)
 
 
@@ -133,7 +125,7 @@ def _cells(facts: Facts, status: str) -> str:
 
 
 def _lack_of_fit(facts: Facts) -> Iterator[str]:
-    tests = facts.tables["goodness-of-fit"]
+    tests = facts.tables["goodness_of_fit"]
     failed = tests[tests["p_value"] < SIGNIFICANT / max(1, tests["group"].iloc[:-1].nunique())]
     signs = dict(zip(failed["test"], failed["direction"], strict=True))
     if signs.get("3.SR", 0) > 0 and "residents" not in facts.structure:
@@ -194,6 +186,6 @@ def cannot_tell(facts: Facts) -> Iterator[str]:
             "Clutches before the earliest patrol or after the latest are not counted, so short seasons make "
             "the clutch frequency and the number of nesters look lower."
         )
-    for name in "survival", "detection":
-        if facts.structure[name] == "constant":
-            yield f"This model holds {name} constant, so it would not show a change in it."
+    if held := [name for name in ("survival", "detection") if facts.structure[name] == "constant"]:
+        either = "either" if len(held) > 1 else "it"
+        yield f"This model holds {' and '.join(held)} constant, so it would not show a change in {either}."

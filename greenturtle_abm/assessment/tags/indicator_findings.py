@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...fielddata.table import listed
 from ..estimate import Estimate
-from .findings import with_limits
+from ..wording import number, spans, with_limits
 from .relations import LEAST_SEASONS
 
 CLEAR_EVIDENCE = 8  # an evidence ratio; about 4 in AICc
@@ -32,22 +31,31 @@ def warnings(years: pd.DataFrame, settled_from: int | None) -> Iterator[str]:
         seems_long = years["nights"].fillna(0) > years["nights"].median() / 3
         if len(thin := years.loc[seems_long & (repeats < repeats.median() / 4), "year"]):
             yield (
-                f"In {listed(thin)}, hardly any female was met twice. If the crew was out less than the dates "
+                f"In {spans(thin)}, hardly any female was met twice. If the crew was out less than the dates "
                 "suggest, nesters there are too low; --nights gives the nights surveyed."
             )
 
 
-def conclusion(estimates: dict[str, Estimate], links: pd.DataFrame, settled_from: int | None) -> Iterator[str]:
+def _about_nesters(years: pd.DataFrame) -> str:
+    """Their range says more than the limits of their mean, which allow only for the correction."""
+    nesters = years["nesters"].dropna()
+    basis = "Corrected for the nights not surveyed" if "nights" in years else "As counted"
+    if nesters.nunique() < 2:
+        return f"{basis}, a season had {number(nesters.mean(), 0)} nesters."
+    least, most, mean = (number(value, 0) for value in nesters.agg(["min", "max", "mean"]))
+    return f"{basis}, a season had from {least} to {most} nesters, and {mean} on average."
+
+
+def conclusion(
+    estimates: dict[str, Estimate], years: pd.DataFrame, links: pd.DataFrame, settled_from: int | None
+) -> Iterator[str]:
+    yield _about_nesters(years)
     sentences = {
-        "mean_nesters": ("Corrected for the nights not surveyed, the mean number of nesters is {}.", 0),
         "newly_tagged_share": (f"From {settled_from} on, the share newly tagged was {{}}.", 2),
         "remigration_interval": ("The observed remigration interval, in years, is {}.", 1),
         "clutch_frequency": ("The observed clutch frequency is {}.", 1),
         "carapace_length": ("The mean carapace length was {}.", 1),
-        "new_minus_returning_length": (
-            "Newly tagged females differed from returning ones in length by {}.",
-            2,
-        ),
+        "new_minus_returning_length": ("Newly tagged females differed from returning ones in length by {}.", 2),
     }
     for name, (sentence, digits) in sentences.items():
         if name in estimates and not math.isnan(estimates[name].estimate):

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...fielddata import read_tags
 from ...fielddata.opening import Source
 from ...fielddata.records import Encounters
-from ..estimate import Assessment, Estimate
+from ..estimate import LIMITS, Estimate, FieldAssessment
 from . import indicator_findings
 from .intervals import Z
 from .lengths import carapace_lengths
@@ -22,21 +22,15 @@ from .preparing import Tags
 from .relations import relations
 from .side_files import read_nights
 
-LIMITS = ["estimate", "lower", "upper"]
-
 
 @dataclass(frozen=True, kw_only=True)
-class Indicators(Assessment):
+class Indicators(FieldAssessment):
     """`tables["years"]` has each indicator by season, and `tables["relations"]` its link with abundance."""
 
-    file: str
-    notes: tuple[str, ...]  # how the file was read
-    conclusion: tuple[str, ...]
     settled_from: int | None  # the first season by which most returning females carried a tag
 
     def as_dict(self) -> dict[str, Any]:
-        tables = {name.replace("-", "_"): table.to_dict("records") for name, table in self.tables.items()}
-        return super().as_dict() | {"settled_from": self.settled_from} | tables
+        return super().as_dict() | {"settled_from": self.settled_from} | self._records(self.tables)
 
 
 def estimate_indicators(log: Tags, *, nights: Source | None = None, seed: int = 0) -> Indicators:
@@ -70,7 +64,7 @@ def estimate_indicators(log: Tags, *, nights: Source | None = None, seed: int = 
         estimates["internesting_interval"] = internesting
     tables = {}
     if lengths := carapace_lengths(females):
-        yearly["carapace_length"], tables["length-models"] = lengths.by_season, lengths.models
+        yearly["carapace_length"], tables["length_models"] = lengths.by_season, lengths.models
         counts["plain_mean_length"] = by_season["length"].mean()
         estimates |= lengths.estimates
 
@@ -83,8 +77,8 @@ def estimate_indicators(log: Tags, *, nights: Source | None = None, seed: int = 
         warnings=(*encounters.warnings, *nesters.warnings, *indicator_findings.warnings(years, settled_from)),
         tables={"years": years, "relations": links, "remigration": returns, **tables},
         file=encounters.name,
-        notes=(*encounters.notes, *nesters.notes),
-        conclusion=tuple(indicator_findings.conclusion(estimates, links, settled_from)),
+        reading=(*encounters.notes, *nesters.notes),
+        conclusion=tuple(indicator_findings.conclusion(estimates, years, links, settled_from)),
         settled_from=settled_from,
     )
 
@@ -111,10 +105,10 @@ def _nester_estimates(nesters: Nesters) -> dict[str, Estimate]:
     table = nesters.by_season
     known = table["estimate"].notna().to_numpy()
     mean = float(table["estimate"].mean())
-    lower, upper = np.quantile(nesters.resampled[:, known].mean(axis=1), [0.025, 0.975]).tolist()
+    lower, upper = np.quantile(nesters.resampled[:, known].mean(axis=1), LIMITS).tolist()
     return {
         "mean_nesters": Estimate(mean, min(lower, mean), max(upper, mean)),
-        "last_nesters": Estimate(*table[LIMITS].iloc[-1].tolist()),
+        "last_year_nesters": Estimate(*table[["estimate", "lower", "upper"]].iloc[-1].tolist()),
     }
 
 
@@ -148,22 +142,15 @@ def _clutches(log: Encounters) -> tuple[pd.DataFrame, Estimate]:
 def _wilson(counts: pd.DataFrame) -> pd.DataFrame:
     """The share newly tagged, with Wilson's limits."""
     new, seen = counts["newly_tagged"], counts["females_seen"]
-    middle = (new + Z**2 / 2) / (seen + Z**2)
-    reach = Z * np.sqrt(new * (seen - new) / seen + Z**2 / 4) / (seen + Z**2)
-    share = new / seen
-    return pd.DataFrame(
-        {
-            "estimate": share,
-            "lower": (middle - reach).clip(0, share),
-            "upper": (middle + reach).clip(share, 1),
-        }
-    )
+    limits = [stats.binomtest(*pair).proportion_ci(method="wilson") for pair in zip(new, seen, strict=True)]
+    lower, upper = np.transpose(limits)
+    return pd.DataFrame({"estimate": new / seen, "lower": lower, "upper": upper})
 
 
 def _yearly_mean(table: pd.DataFrame, name: str) -> pd.DataFrame:
     """Of a quantity that is at least 1."""
     values = table.groupby("season")[name]
-    mean, reach = values.mean(), stats.t.ppf(0.975, values.count() - 1) * values.sem()
+    mean, reach = values.mean(), stats.t.ppf(LIMITS[1], values.count() - 1) * values.sem()
     return pd.DataFrame({"estimate": mean, "lower": (mean - reach).clip(lower=1), "upper": mean + reach})
 
 
@@ -175,7 +162,7 @@ def _overall(table: pd.DataFrame, name: str, least: float, most: float = math.in
     seasons, mean = table.loc[table[name].notna(), "season"].to_numpy(), float(values.mean())
     errors = values - mean
     sums = errors.groupby(seasons).sum() if len(set(seasons)) > 2 else errors
-    reach = float(stats.t.ppf(0.975, len(sums) - 1) * sums.std() * math.sqrt(len(sums)) / len(values))
+    reach = float(stats.t.ppf(LIMITS[1], len(sums) - 1) * sums.std() * math.sqrt(len(sums)) / len(values))
     return Estimate(mean, max(mean - reach, least), min(mean + reach, most))
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from ..estimate import Estimate
+from ..estimate import LIMITS, Estimate
 from .fitting import ADRIFT, Fit, climb, strides
 from .likelihood import IDENTITY, LOGIT, Link, Parameter, Quantity
 
-Z = float(stats.norm.ppf(0.975))
+Z = float(stats.norm.ppf(LIMITS[1]))
 ESTIMATED, BOUNDARY, CONFOUNDED = "estimated", "on a boundary", "not identifiable"
 # Above this standard error on the logit scale, Wald limits run from nearly 0 to nearly 1 whatever the data.
 WALD_FAILS = 1.5

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, sparse, stats
 
-from ..estimate import Estimate
+from ..estimate import LIMITS, Estimate
 from .ranking import criterion, weighed
 
 LEAST_MEASURED = 10
@@ -26,7 +26,7 @@ class MixedFit:
 
     def estimate(self, weights: np.ndarray) -> Estimate:
         value = float(weights @ self.coefficients)
-        reach = float(stats.t.ppf(0.975, self.spare)) * math.sqrt(weights @ self.covariance @ weights)
+        reach = float(stats.t.ppf(LIMITS[1], self.spare)) * math.sqrt(weights @ self.covariance @ weights)
         return Estimate(value, value - reach, value + reach)
 
 

@@ -12,7 +12,7 @@ from . import cjs, jolly_seber, robust
 from .cjs import Structure
 from .formulas import mentions, tidy
 from .likelihood import Model
-from .seasons import Seasons
+from .seasons import Seasons, by_occasion
 from .study import Study
 
 
@@ -105,7 +105,7 @@ def rivals(model: str, chosen: Structure, data: Study | Seasons) -> list[Structu
 
 
 def _knows_effort(data: Study | Seasons) -> bool:
-    study = data.yearly if isinstance(data, Seasons) else data
+    study = by_occasion(data)
     effort = study.covariates.get("effort", np.zeros(len(study.times)))[study.records.surveyed]
     return bool(np.isfinite(effort).all() and np.ptp(effort[1:]) > 0)
 

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ...fielddata.records import Encounters
-from ...fielddata.table import listed
 from ...streams import stream
+from ..estimate import LIMITS
+from ..wording import spans
 from .nights import NIGHTS, recorded_nights, surveyed_nights, with_nights
 
 RESAMPLES = 2000
@@ -56,16 +57,14 @@ def corrected_nesters(log: Encounters, known_nights: dict[int, np.ndarray], seed
     chances = rng.multinomial(females.sum(), females / females.sum(), RESAMPLES) @ caught_by / females.sum()
     # Given the count, the number missed is negative binomial.
     resampled = seen + rng.negative_binomial(seen, np.clip(chances, 1e-3, 1)) + estimate * 0
-    lower, upper = np.quantile(resampled, [0.025, 0.975], axis=0)
+    lower, upper = np.quantile(resampled, LIMITS, axis=0)
     columns = {"nights": surveyed.sum(axis=1), "sighting_chance": chance, "estimate": estimate}
     limits = {"lower": np.minimum(lower, estimate), "upper": np.maximum(upper, estimate)}
     warnings = _short_calibration(met[longest], surveyed[longest])
     if (chance < LEAST_CHANCE).any():
-        warnings.append(
-            f"Too few nights were surveyed in {listed(seasons[chance < LEAST_CHANCE])} to estimate nesters."
-        )
+        warnings.append(f"Too few nights were surveyed in {spans(seasons[chance < LEAST_CHANCE])} to estimate nesters.")
     source = "taken from the list of nights" if set(seasons) <= set(known_nights) else "inferred from the log's dates"
-    note = f"The nights surveyed were {source}. Nesters are calibrated on {listed(seasons[longest], 8)}."
+    note = f"The nights surveyed were {source}. Nesters are calibrated on {spans(seasons[longest])}."
     return Nesters(pd.DataFrame(columns | limits, index=seasons), resampled, [note], warnings)
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from .ranking import criterion
 
@@ -42,7 +43,7 @@ def usable(by_year: pd.DataFrame, indicator: str, settled_from: int | None) -> p
 def predicted(indicator: str, intercept: float, slope: float, nesters: np.ndarray) -> np.ndarray:
     linear = intercept + slope * np.log(nesters)
     if indicator == "newly_tagged_share":
-        return 1 / (1 + np.exp(-linear))
+        return expit(linear)
     return np.exp(linear) if FAMILIES[indicator] == "Gamma" else linear
 
 

@@ -29,6 +29,11 @@ class Seasons:
         return self.spans.sum(axis=(1, 2))
 
 
+def by_occasion(data: Study | Seasons) -> Study:
+    """The study itself, or the robust design's with each season as one occasion."""
+    return data.yearly if isinstance(data, Seasons) else data
+
+
 def seasons_of(histories: Histories, exposure: np.ndarray | None = None) -> Seasons:
     """Occasions with an interval of 0 between them are periods of one season, as in Program MARK."""
     intervals = histories.intervals

@@ -11,7 +11,8 @@ from ...fielddata.keys import find_clock, read_times
 from ...fielddata.numbers import is_number, read_numbers
 from ...fielddata.opening import Source, read_table
 from ...fielddata.records import Encounters
-from ...fielddata.table import Table, listed, text
+from ...fielddata.table import Table, text
+from ..wording import listed
 from .nights import with_nights
 
 Covariates = Source | Mapping[str, Sequence[float]]

@@ -36,7 +36,7 @@ def test_a_zero_is_neither_dropped_nor_overwritten(yearly):
     expected = np.polyfit(range(10), np.log([*counts[:8], 0.5, 0.5]), 1)[0]
     assert trend.estimates["growth_rate"].estimate == pytest.approx(expected)
     assert trend.tables["seasons"]["count"].tolist() == counts
-    assert said(trend, "enters the fit as 0.5: a in 2009–2010")
+    assert said(trend, "enters the fit as 0.5: a (2009–2010)")
 
 
 def test_a_zero_stays_below_counts_that_are_fractions(yearly):

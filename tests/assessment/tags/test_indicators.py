@@ -136,4 +136,4 @@ def test_juno_beach_leatherbacks(field_data):
     assert result.estimates["median_remigration_interval"].estimate in (2, 3)
     assert 9 < result.estimates["internesting_interval"].estimate < 11
     assert result.tables["years"]["newly_tagged"].sum() == 567
-    assert "In 2014, 2015, hardly any" in " ".join(result.warnings)
+    assert "In 2014–2015, hardly any" in " ".join(result.warnings)

@@ -19,4 +19,4 @@ def test_hofs_m_array():
 
 def test_test_2_has_the_degrees_of_freedom_that_hof_reports(one_fit):
     # Hof et al. 2017: G² of 7.21 with p = 0.301 has 6, and 23.933 with p = 0.003 has 8.
-    assert one_fit(recapture.hof_m_array()).tables["goodness-of-fit"]["df"].tolist() == [6, 8, 14]
+    assert one_fit(recapture.hof_m_array()).tables["goodness_of_fit"]["df"].tolist() == [6, 8, 14]

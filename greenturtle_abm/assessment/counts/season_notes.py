@@ -1,0 +1,86 @@
+"""How months or nights became seasons' totals, and what should make the user doubt them, in sentences.
+
+`totals` has a row for each beach and season, and `parts` one for each month or night, which is the `unit`.
+"""
+
+import calendar
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from ..wording import by_beach, listed
+from .beach import Beach
+
+VAGUE = 4  # a total whose upper limit is this many times its lower is hardly known; an assumption
+
+
+def about_start(start: int, *, told: bool) -> str:
+    first, last = (calendar.month_name[month] for month in (start, (start - 2) % 12 + 1))
+    return (
+        f"Seasons run from {first} to {last}"
+        + ("" if start == 1 else ", and are named for the year in which they begin")
+        + ("." if told else " (chosen from the counts; --season-start sets it).")
+    )
+
+
+def about_filling(
+    totals: pd.DataFrame, parts: pd.DataFrame, beaches: Mapping[str, Beach], unit: str, fill: str
+) -> Iterator[str]:
+    filled = parts[parts["filled"]]
+    if len(filled):
+        share = filled["count"].sum() / (totals["count"].sum() or 1)
+        yield (
+            f"Filled in {len(filled):,} {unit}{'s' * (len(filled) > 1)}, with {share:.0%} of the total."
+            " The time of year before a beach's earliest survey and after its latest is left out."
+        )
+    elif fill == "none":
+        yield "Nothing was filled in: a season's total is the sum of its counts."
+    peaks = [f"{beach.peaks} at {name}".removesuffix(" at all") for name, beach in beaches.items() if beach.peaks]
+    if peaks:
+        yield f"Peaks in a season: {listed(peaks)}, in the model of Martin et al. 2020."
+    curves = [name for name, beach in beaches.items() if beach.parts["filled"].any() and not beach.peaks]
+    if curves:
+        where = "" if len(curves) == len(beaches) else f" at {listed(curves)}"
+        yield f"Gaps{where} follow the beach's own curve of a usual season, and every count is kept."
+
+
+def about_totals(totals: pd.DataFrame) -> Iterator[str]:
+    if len(thin := totals[totals["count"].isna() & (totals["counted"] > 0)]):
+        yield f"Too little of the season was surveyed to give a total, so it is a gap: {by_beach(thin)}."
+    guessed = totals[totals["counted"] < totals["count"] / 2]
+    if len(guessed):
+        yield f"More than half of the season's total is filled in: {by_beach(guessed)}."
+    if len(vague := guessed[guessed["upper"] > VAGUE * guessed["lower"]]):
+        yield (
+            f"The limits of these totals are over {VAGUE} times apart, yet a fit takes them as known:"
+            f" {by_beach(vague)}. --first-year and --last-year leave out seasons at the ends."
+        )
+    if len(lowered := totals[totals["count"] < 0.95 * totals["counted"]]):
+        yield (
+            "The model of months allows for counting error, and puts the total below what was counted:"
+            f" {by_beach(lowered)}. --fill gaps keeps every count as it is."
+        )
+
+
+def about_surveys(parts: pd.DataFrame, beaches: Mapping[str, Beach], unit: str, fill: str) -> Iterator[str]:
+    unfilled = [name for name, beach in beaches.items() if beach.unfilled]
+    if unfilled and fill != "none":
+        where = "" if unfilled == ["all"] else f" at {listed(unfilled)}"
+        yield (
+            f"Too few {unit}s were counted to fill the gaps{where}. Each total there is"
+            " the sum of its counts, so a change in effort will look like a change in turtles."
+        )
+    if not parts["filled"].any():
+        return
+    surveys = parts[~parts["filled"]]
+    counts, apart = surveys["count"], surveys["date"].diff().dt.days.median()
+    if unit == "night" and apart > 1:
+        yield (
+            f"The surveys are about {apart:.0f} days apart, and each count is taken as one night's. If it holds"
+            " all the nests since the last survey, pass --fill none."
+        )
+    if counts.min() == 1 and (counts == 1).mean() > 0.1:
+        yield (
+            f"The file has many ones but no zero. If it leaves out the {unit}s on which nothing was found,"
+            " filling them in overstates the totals: pass --fill none."
+        )

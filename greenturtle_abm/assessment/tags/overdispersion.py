@@ -1,0 +1,65 @@
+"""ĉ, by which limits are widened: as given, from the tests of fit, or from simulated studies."""
+
+import math
+
+import pandas as pd
+
+from ...errors import InputError
+from . import cjs
+from .bootstrap import Bootstrap, Progress, bootstrap_deviance, bootstrap_work
+from .fitting import fit
+from .study import Study
+
+WORK_FOR_BOOTSTRAP = 3e7  # in the units of `Model.work`
+USUAL_REPLICATES = 200
+
+
+def check_choices(c_hat: float | str, replicates: int | None) -> None:
+    if not (c_hat in ("tests", "bootstrap") if isinstance(c_hat, str) else 1 <= c_hat < math.inf):
+        raise InputError(f"--c-hat: found `{c_hat}`; expected a number of 1 or more, `tests` or `bootstrap`")
+    if replicates is not None and replicates < 0:
+        raise InputError(f"--bootstrap: found {replicates}; expected 0 or more simulated studies")
+
+
+def simulated_studies(
+    model: str,
+    study: Study,
+    structure: cjs.Structure,
+    replicates: int | None,
+    needed: bool,
+    seed: int,
+    progress: Progress | None,
+) -> Bootstrap | None:
+    """POPAN and Pradel's model are judged, as is usual, by their Cormack-Jolly-Seber part."""
+    if replicates == 0:
+        return None
+    part = {name: structure[name] for name in ("survival", "detection", "residents") if name in structure}
+    if model == "robust" or study.uses_own_covariates(*part.values()):
+        if replicates or needed:
+            raise InputError(
+                "there is no bootstrap of the deviance for the robust design or for an animal's own "
+                "covariates; for a ĉ, use --c-hat tests"
+            )
+        return None
+    built = cjs.build(study, part)
+    if not (replicates or needed) and USUAL_REPLICATES * bootstrap_work(study, built) > WORK_FOR_BOOTSTRAP:
+        return None
+    found = fit(built)
+    if not found.converged:
+        return None
+    count = replicates or USUAL_REPLICATES
+    return bootstrap_deviance(study, part, found, replicates=count, seed=seed, progress=progress)
+
+
+def inflation_factor(c_hat: float | str, tests: pd.DataFrame, simulated: Bootstrap | None) -> float:
+    """The ĉ to use. One that is estimated below 1 is taken as 1."""
+    if c_hat == "bootstrap":
+        value = simulated.c_hat if simulated else math.nan
+    elif c_hat == "tests":
+        statistic, df = tests[["statistic", "df"]].iloc[-1]
+        value = statistic / df if df else math.nan
+    else:
+        value = float(c_hat)
+    if math.isnan(value):
+        raise InputError(f"the {c_hat} gave no ĉ for this study; give --c-hat a number, or leave it out")
+    return max(float(value), 1.0)

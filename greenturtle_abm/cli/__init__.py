@@ -4,6 +4,7 @@ Each command's module imports only click at its top, so that `--help` answers at
 """
 
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 
@@ -51,6 +52,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
+    for output in sys.stdout, sys.stderr:
+        if isinstance(output, io.TextIOWrapper):  # a Windows pipe has no λ, and that should not end the command
+            output.reconfigure(errors="replace")
     try:
         greenturtle.main(words, prog_name="greenturtle", standalone_mode=False)
     except (InputError, click.ClickException) as error:

@@ -2,6 +2,8 @@
 
 import codecs
 import json
+import locale
+import sys
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -37,5 +39,5 @@ def read_text(path: Path) -> str:
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+        text = raw.decode(locale.getencoding() if sys.platform == "win32" else "cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")

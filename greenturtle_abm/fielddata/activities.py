@@ -6,7 +6,7 @@ import numpy as np
 
 from .filters import where_option
 from .table import Cell, Column, Table, listed, quoted, text
-from .vocabulary import is_missing, words
+from .vocabulary import ONE_NEST, REMARKS, is_missing, words
 
 _FALSE_CRAWL = re.compile(
     r"\b(false|fals[ao]|fc|nne|non? ?nest\w*|not nest\w*|did not|dnl|no lay|abort\w*|abandon\w*|unsuccessful|failed"
@@ -21,9 +21,9 @@ _NEST = re.compile(
 _FATE = re.compile(r"\b(hatched|emerged|(de)?predad[oa]|(de)?predated|poached|inundated|eclos\w*|saquead[oa])\b")
 # A code for a nest, and those for a false crawl that go with it (CD is "com desova").
 _CODES = {"n": {"f", "fc", "nne"}, "cd": {"sd", "ml"}}
-_ASKS = {"nest", "nested", "laid", "lay", "nido", "anido", "desovo", "desove", "desova", "ninho", "ponte", "false"}
+_ASKS = ONE_NEST | {"nested", "laid", "lay", "anido", "desovo", "desove", "desova", "ponte", "false"}
 _ASIDES = {"crawl", "eggs", "successful", "y", "n", "yes", "no", "s", "si", "o", "oui", "non", "sim", "nao"}
-_REMARKS = {"notes", "note", "remarks", "comments", "comment", "observaciones", "fate"}
+_REMARKS = REMARKS | {"fate"}
 _YES = {"true", "yes", "y", "1", "t", "si", "s", "oui", "sim"}
 _NO = {"false", "no", "n", "0", "f", "non", "nao"}
 _NEW = {"new", "neophyte", "nueva", "neofita", "recruit", "primary", "nouvelle", "nova"}

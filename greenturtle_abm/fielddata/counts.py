@@ -19,7 +19,7 @@ from .opening import Source, read_table
 from .records import Counts
 from .table import Cell, Column, Table, counted, listed, quoted, span, text
 from .tidy import tidy
-from .vocabulary import is_note, is_species, role_of, words
+from .vocabulary import ONE_NEST, is_note, is_species, role_of, words
 
 _EFFORT = {"effort", "esfuerzo", "surveys", "surveyed", "patrols", "nights", "coverage"}
 _LAYOUTS = {
@@ -137,7 +137,7 @@ def _keep_one_measure(table: Table, prefer: Unit) -> None:
             continue
         plain = [cell for cell in column.cells if role_of(text(cell)) == "count" and not without_counting(text(cell))]
         for wanted in PREFERRED[prefer], PREFERRED["count"]:
-            if found := [cell for cell in plain if wanted & set(words(text(cell))) - {"nest", "nido"}]:
+            if found := [cell for cell in plain if wanted & set(words(text(cell))) - ONE_NEST]:
                 kept = column.codes == column.cells.index(found[0])
                 table.set_aside(~kept, f"that are not of {quoted(found[0])}", warn=True)
                 return

@@ -38,9 +38,14 @@ _MONTHS = {
 }
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _CLOCK = re.compile(r"[ T,]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(Z|[A-Z]{3,4}|[-+][\d:]+)?$", re.I)
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mi[eé]|jue|vie|s[aá]b|dom)\w*\.?,? ", re.I)
+_WEEKDAY = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mi[eé]|jue|vie|s[aá]b|dom|mardi|mer|jeu|ven|sam|dim)\w*\.?,? ", re.I
+)
 _SEASON = re.compile(r"(?:[^\W\d]+[ .]?)?(\d{4}|\d\d) ?[-/–—_] ?(\d{4}|\d\d?)(?: season)?[*†]*")
-_YEAR = re.compile(r"(?:(?:year|season|a[nñ]o|temporada) ?)?(\d{1,4})(?: ?[*†?]+|[a-c]| ?\(.*\)| season)?", re.I)
+_MONTH_TO_MONTH = re.compile(r"[^\W\d]+\.? (\d{4}) ?(?:[-–—]|to|a) ?[^\W\d]+\.? (\d{4})")  # Oct 2017 - Mar 2018
+_YEAR = re.compile(
+    r"(?:(?:year|fy|season|summer|a[nñ]o|temporada|saison) ?)?(\d{1,4})(?: ?[*†?]+|[a-c]| ?\(.*\)| season)?", re.I
+)
 # A night by its evening and its morning: 12-13/05/2001, 31 May-1 June 2001, May 12-13, 2001, 2001-05-12/13.
 _NIGHTS = (
     re.compile(
@@ -85,7 +90,7 @@ def _full_year(digits: str) -> int:
 
 def split_season(cell: Cell) -> int | None:
     """The first year of a season written as 2017/18 or 2017-2018."""
-    match = isinstance(cell, str) and _SEASON.fullmatch(cell)
+    match = isinstance(cell, str) and (_SEASON.fullmatch(cell) or _MONTH_TO_MONTH.fullmatch(cell))
     if match and (_full_year(match[1]) + 1) % 10 ** len(match[2]) == int(match[2]):
         return _full_year(match[1])
     return None

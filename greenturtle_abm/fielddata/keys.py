@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from .dates import as_dates, date_readings, is_date, month_of, read_dates, readings, split_season, year_of
 from .numbers import is_amount, is_number
-from .table import Cell, Column, Table, text
+from .table import Cell, Column, Table, listed, quoted, text
 from .vocabulary import FILLERS, PLACES, folded, is_missing, is_total
 
 _STEPS = ({"time"}, {"t"}, {"step"}, {"occasion"}, {"session"})
@@ -204,6 +204,8 @@ def read_times(table: Table, clock: Clock, order: str | None) -> Times:
         column = table[clock.year]
         split = any(split_season(cell) for cell in column.cells)
         times = Times(_centuries(table, column.each(year_of, int)), split_seasons=split)
+        if marked := [cell for cell in column.cells if re.search(r"[*†?(]", text(cell))]:
+            table.warnings.append(f"Read {listed(map(quoted, marked))} like any other year, without the remark.")
         if clock.month:
             times = replace(times, month=table[clock.month].each(month_of, int))
         if clock.day:

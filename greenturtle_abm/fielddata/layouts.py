@@ -12,7 +12,19 @@ from .dates import is_date, month_of, year_in_name, year_of
 from .keys import Clock, filled, is_beach, place_columns
 from .numbers import is_amount, written
 from .table import Column, Table, listed, quoted, text
-from .vocabulary import AMOUNTS, ANIMALS, FILLERS, NESTERS, NESTS, NUMBERS, SUBSETS, is_missing, is_total, words
+from .vocabulary import (
+    AMOUNTS,
+    ANIMALS,
+    FILLERS,
+    NESTERS,
+    NESTS,
+    NUMBERS,
+    ONE_NEST,
+    SUBSETS,
+    is_missing,
+    is_total,
+    words,
+)
 
 Unit = Literal["nests", "nesters", "count"]
 
@@ -148,7 +160,7 @@ def _is_serial(column: Column) -> bool:
 
 def _numbers_nests(column: Column, of_nests: bool) -> bool:
     """`Nest no.` over 1, 2, 3 names nests; over 0, 4, 2, 4 it counts them."""
-    if not (column.words & {"nest", "nido"} and column.words <= {"nest", "nido", "de"} | NUMBERS):
+    if not (column.words & ONE_NEST and column.words <= ONE_NEST | NUMBERS | {"de", "do"}):
         return False
     if not _is_numeric(column):
         return bool(column.sample())

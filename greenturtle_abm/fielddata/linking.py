@@ -4,14 +4,14 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from .dates import is_date
 from .table import Cell, Column, Table, counted, listed, quoted, text
-from .vocabulary import SIDES, TAG_NAMES, is_missing
+from .vocabulary import REMARKS, SIDES, TAG_NAMES, is_missing
 
 MOST_REPLACEMENTS = 8  # of one flipper's tag in a turtle's life (assumed)
 
@@ -19,6 +19,8 @@ _NO_TAG = re.compile(
     r"(NOT?|UN|NON)[_-]?(TAG|MARK|KNOWN|READ|IDENT|CHECK|SEEN|SCAN|PIT|ID\b).*|SIN_?(MARCA|PLACA).*|UNK[_-]?\d*"
     r"|NEW|LOST|(TAG)?SCAR|MISSED|NO|YES|[YN]|TRUE|FALSE|0+|-9+"
 )
+_BETWEEN_TAGS = re.compile(r"[;,|/&)→]| AND | \+ |[-=]?>|\((?:[A-Z]+:? (?=\w*[A-Z]|\d{5}))?")  # as in AB12 (was CD34)
+_REPLACING = re.compile(r"replac|retag|re-tag|\b(was|old|previous|formerly)\b|reemplaz|remplac|substitu", re.I)
 _ROUNDED = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d+)")
 _PLACES = SIDES | {"lff", "rff", "pit"}
 
@@ -29,7 +31,7 @@ def tags_in(cell: Cell) -> list[str]:
     if written.isalnum():
         return [] if is_missing(written) or _NO_TAG.fullmatch(written) else [written]
     written = re.sub(r"(?<=\w) ?(\([A-Z ]+\)|\*+)", "", written)  # a remark, as in AB12 (left)
-    parts = [part.replace(" ", "") for part in re.split(r"[;,|/&]| AND | \+ ", written)]
+    parts = [part.replace(" ", "") for part in _BETWEEN_TAGS.split(written)]
     if not all(re.fullmatch(r"(?=.*[A-Z])(?=.*\d).{3,}|\d{5,}", part) or is_missing(part) for part in parts):
         parts = [written.replace(" ", "")]
     tags = [_plain(part) for part in parts if not (is_missing(cell) or is_missing(part))]
@@ -40,7 +42,9 @@ def _plain(tag: str) -> str:
     if rounded := _ROUNDED.fullmatch(tag):
         digits, length = rounded[1] + (rounded[2] or ""), int(rounded[3]) + 1
         return digits.ljust(length, "0") if length <= max(len(digits), 6) else ""
-    return re.sub(r"(?<=\d)\.0$|(?<=[A-Z])-(?=\d)", "", tag)
+    tag = re.sub(r"(?<=\d)\.0$|(?<=[A-Z])-(?=\d)", "", tag)
+    bare = re.sub(r"[-.]", "", tag)  # scanners and people group the digits of a PIT tag in many ways
+    return bare if re.fullmatch(r"[\dA-F]{9,}", bare) else tag
 
 
 def identity_columns(table: Table) -> list[Column]:
@@ -184,7 +188,7 @@ def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
     roots = [animals.root(lead) for lead in leads]
     numbered = {root[1:] for root in roots if root.startswith("#")}
     names = [f"tag {root[1:]}" if root[0] == ":" and root[1:] in numbered else root[1:] for root in roots]
-    turtles = np.array(names, dtype=object)[combination]
+    turtles, names_of = np.array(names, dtype=object)[combination], dict(zip(roots, names, strict=True))
 
     tags = [mark[1:] for mark in animals.parent if mark.startswith(":")]
     if len(tags) > len(set(roots)):
@@ -196,6 +200,12 @@ def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
     contradict(table, "Turtles with so many tags that they may be several", many)
     contradict(table, "Tags that differ only in leading zeros were kept apart", _padded(tags))
     contradict(table, "Tags with a question mark were taken as written", (quoted(tag) for tag in tags if "?" in tag))
+    owners = {tag: names_of[root] for tag in tags if (root := animals.root(f":{tag}")) in names_of}
+    contradict(
+        table,
+        "A remark seems to name a replaced tag, which links turtles only from a column of tags such as `old tag`",
+        _remarked(table, turtles, owners),
+    )
     for column in columns if several else ():
         if column.words & _PLACES:
             contradict(table, f"A replaced `{column.title}` comes back", _returning(column, turtles, order))
@@ -205,6 +215,15 @@ def link(table: Table, columns: list[Column], order: np.ndarray) -> np.ndarray:
 def contradict(table: Table, what: str, cases: Iterable[str]) -> None:
     if found := list(dict.fromkeys(cases)):
         table.warnings.append(f"{what}: {listed(found, 5)}.")
+
+
+def _remarked(table: Table, turtles: np.ndarray, owners: dict[str, str]) -> Iterator[str]:
+    """The rows whose remark, such as `replaces AB12`, has a tag that was taken for another turtle's."""
+    for column in (column for column in table.columns if column.words & REMARKS):
+        for row in np.flatnonzero(column.each(lambda cell: bool(_REPLACING.search(text(cell))))).tolist():
+            named = map(_plain, re.findall(r"[\w-]{3,}", text(column.at(row)).upper()))
+            if any(owners.get(tag, turtles[row]) != turtles[row] for tag in named):
+                yield table.place([row])
 
 
 def _padded(tags: list[str]) -> list[str]:

@@ -18,7 +18,9 @@ _FORMS = {
 }
 _DIGITS = r"(\d(?:[\d., ]*\d)?)"
 _RANGE = re.compile(rf"{_DIGITS} ?(?:-|–|—|to|a) ?{_DIGITS}")
-_ROUGH = re.compile(rf"(?:~|≈|about|approx\.?|aprox\.?|ca?\.?|est\.?)? ?{_DIGITS} ?(?:[*?†‡]+|\(.*\)|\[.*\])?")
+_ROUGH = re.compile(
+    rf"(?:~|≈|about|approx\.?|aprox\.?|ca?\.?|est\.?)? ?{_DIGITS} ?(?:[*?†‡]+|\(.*\)|\[.*\]|(?:±|\+/-).*)?"
+)
 _WITH_UNIT = re.compile(rf"{_DIGITS} ?(?:cm|mm|nests?|nidos?|females?|turtles?)")
 _BOUND = re.compile(rf"(?:[<>≤≥]=?|over|at least|more than|less than) ?{_DIGITS}|{_DIGITS} ?\+")
 _CODES_FOR_MISSING = (-999, -9999)
@@ -77,6 +79,8 @@ def _written(cell: str) -> Written:
         return Written("missing" if cell else "blank")
     plain = unicodedata.normalize("NFKC", re.sub("[¹²³⁴]+$", "*", cell)).lower()
     plain = plain.replace("−", "-").replace("’", "'").removeprefix("'")
+    if plain in ("nil", "zero", "cero", "zéro"):
+        return Written("number", 0, 0)
     if not re.search(r"\d", plain):
         return Written("unreadable" if plain.strip("+-") in ("inf", "infinity", "∞") else "words")
     if _BOUND.fullmatch(plain):

@@ -20,7 +20,7 @@ from .matrices import history_column, occasion_columns, read_histories
 from .opening import Source, read_table
 from .records import Encounters, Histories, MArray
 from .table import Table, WrongTableError, counted
-from .vocabulary import NESTERS, NESTS
+from .vocabulary import NESTERS, NESTS, ONE_NEST
 
 Tags = Encounters | Histories | MArray
 Timed = TypeVar("Timed", Histories, MArray)
@@ -85,7 +85,7 @@ def holds(source: Source, *, sheet: str | int | None = None) -> Literal["counts"
         if any(column is history_column(table) for column in table.having("history")) or is_m_array(table):
             return "tags"
         counts = table.having("count")
-        of_nests = any(column.words & (NESTS | NESTERS) - {"nest", "nido"} for column in counts)
+        of_nests = any(column.words & (NESTS | NESTERS) - ONE_NEST for column in counts)
         if not of_nests and any(column.role in ("tag", "animal") for column in identity_columns(table)):
             return "tags"
         by_place = table.having("beach") and not table.having("date")

@@ -12,7 +12,7 @@ def _set(names: str) -> frozenset[str]:
     return frozenset(names.split())
 
 
-NESTS = _set("nests nest nidos nido nidadas anidaciones nids pontes ninhos desovas clutches sarang")
+NESTS = _set("nests nest nidos nido nidadas anidaciones nids nid pontes ninhos ninho desovas clutches sarang")
 NESTERS = _set("nesters nester females hembras femelles femeas anidadoras")
 ANIMALS = _set("turtles tortugas tortues tartarugas individuals animals tracks crawls emergences rastros")
 AMOUNTS = _set("count counts abundance abundancia conteo cantidad value popvalue estimate anzahl jumlah")
@@ -33,6 +33,7 @@ _SPECIES = _set(
     "verte luth caouanne olivatre imbriquee cabecuda oliva pente couro mydas caretta coriacea imbricata olivacea "
     "kempii depressus cm cc dc ei lo lk nd"
 )
+REMARKS = _set("notes note remarks comments comment observaciones notas remarques observacoes")
 # What sets some nests or turtles apart from the rest, as in `Nests moved`. Such a column is not a beach's.
 SUBSETS = _set(
     "relocated moved translocated hatchery corral situ protected caged predated depredated poached lost washed "
@@ -41,8 +42,10 @@ SUBSETS = _set(
     "remigrantes neofitas transferidos predados deplaces braconnes eclos predates marquees"
 )
 
+_RETURNS = _set("new returning nuevas nouvelles novas")  # but "New River nests" are a beach's
+
 _ID = _set("id code codigo identifier name")
-_NEST = _set("nest nido nid ninho")
+ONE_NEST = _set("nest nido nid ninho")
 _ANIMAL = _set("turtle tortuga tortue tartaruga animal individual individuo ind female hembra")
 _TAG = _set(
     "tag tags pit pittag tagid marca marcas placa placas bague bagues marque anilha anilhas flipper microchip chip "
@@ -56,7 +59,7 @@ TAG_NAMES = (
     | NUMBERS
     | SIDES
     | _set(
-        "front rear hind new old previous original primary secondary "
+        "front rear hind lf rf fl fr removed applied lost new old previous original primary secondary "
         "replaced replaces replacement nueva previa metal inconel titanium a b 1 2 3 4"
     )
 )
@@ -102,20 +105,20 @@ _WHOLE_NAMES = {
     **dict.fromkeys(("mo", "mon", "mm"), "month"),
     **dict.fromkeys(("freq", "frequency", "frecuencia"), "frequency"),
     **dict.fromkeys(("group", "grupo"), "group"),
-    **dict.fromkeys(SIDES - {"l", "r"}, "tag"),
+    **dict.fromkeys(SIDES - {"l", "r"} | {"lf", "rf"}, "tag"),
     "dd": "day",
     "size": "length",
 }
 _MISSING = re.compile(
     r"[\W_]*|n[./ ]?[ads]\.?|s[./]?d\.?|nan|nat|<na>|none|null|x+|#[\w/]+[!?]?|missing( data| value)?|unk"
     r"|unknown|no (data|count|survey)|not (surveyed|counted|measured|recorded|available|monitored)"
-    r"|sin datos?",
+    r"|sin datos?|sem dados?|pas de donn[eé]es",
     re.IGNORECASE,
 )
 _TOTAL = re.compile(
-    r"(grand |gran |sub ?)?total(s|es)?\b.*|.* (totals?|average|mean)"
+    r"(grand |gran |sub ?)?tota(l|ls|les|is|ux)\b.*|.* (totals?|average|mean)"
     r"|(sum|suma|somme|summe|gesamt|mean|average|avg|median"
-    r"|media|promedio|overall|combined|todas|all( beaches| sites| years)?|min|max|sd)( ?\(.*\)|:)?",
+    r"|media|promedio|overall|combined|todas|ensemble|moyenne|all( beaches| sites| years)?|min|max|sd)( ?\(.*\)|:)?",
     re.IGNORECASE,
 )
 
@@ -154,6 +157,8 @@ def role_of(name: str) -> str:
         return "beach"
     if said & SUBSETS and said & (NESTS | NESTERS | ANIMALS) and not said & (_ROLES["date"] | _OF_A_NEST):
         return "other"
+    if said & _RETURNS and said & (NESTERS | ANIMALS) and said <= _RETURNS | NESTERS | ANIMALS | FILLERS:
+        return "other"
     if any(word.startswith(("ccl", "scl")) for word in said):  # CCLmin, CCLn-t
         return "length"
     for role, known in _ROLES.items():
@@ -168,13 +173,13 @@ def _identity(said: frozenset[str]) -> str:
     if said & _REPLACED and said <= _REPLACED | numbering:
         return "tag"
     if said & _TAG and not said & _ABOUT_TAGS:
-        return "nest id" if said & _NEST else "tag"
+        return "nest id" if said & ONE_NEST else "tag"
     if (said & _ANIMAL and said <= _ANIMAL | numbering | {"unique", "primary", "original", "de"}) or said in (
         {"turtleid"},
         {"animalid"},
     ):
         return "animal"
-    if said & _NEST and said & _ID:
+    if said & ONE_NEST and said & _ID and "count" not in said:
         return "nest id"
     return "beach" if said & set(PLACES) and said <= set(PLACES) | numbering else ""
 

@@ -41,6 +41,8 @@ def test_a_week_is_not_a_night(counts):
         "Año,Nidos saqueados,Nidos protegidos,Nidos totales|2001,2,5,7|2002,3,6,9",
         "Year,Green nests,Nests washed out,Nests moved|2001,7,1,2|2002,9,3,4",
         "Year,Turtles tagged,Turtles seen|2001,2,7|2002,3,9",
+        "Year,New females,Returning females,Total females|2001,2,5,7|2002,3,6,9",
+        "Row Labels,Count of Nest ID|2001,7|2002,9",
         "Year,Tortuguero,Volunteers|2001,7,20|2002,9,30",
         "Year,2001,2002|False crawls,20,30|Nests,7,9|Hatchlings,500,600",
         "year,variable,value|2001,nests,7|2001,eggs,700|2002,nests,9|2002,eggs,900",
@@ -54,6 +56,7 @@ def test_other_measures_are_not_beaches(counts, rows, file):
 @pytest.mark.parametrize(
     ("file", "warning"),
     [
+        ("Year,Nests|2001,5|2002 (to 15 Aug),2", "`2002 (to 15 Aug)` like any other year"),
         ("Year,Cc,Cm|2001,1,2", "If they are species"),
         ("Year,Nests in hatchery,Nests on beach|2001,1,2", "Did not take `Nests in hatchery`"),
         ("date,type,eggs|2001-05-01,A,90|2001-05-01,B,", "--where type=A"),
@@ -115,6 +118,10 @@ def test_columns_of_a_log(tags, rows, file):
     ("file", "turtles"),
     [
         ("year,tag prefix,tag number|2001,K,1042|2002,T,1042|2003,K,1042", "K1042 T1042 K1042"),
+        ("year,tag|2001,AB12|2003,EF77 (was AB12)|2005,EF77->GH90|2007,GH90", "AB12 AB12 AB12 AB12"),
+        ("year,PIT|2001,985.121001234|2003,985-121-001-234|2005,985121001234", "985121001234 " * 3),
+        ("year,turtle|2001,1-23|2001,12-3", "1-23 12-3"),
+        ("year,LF,RF|2001,A1,A2|2003,,A2", "A1 A1"),
         ("year,tag,nest tag|2001,A1,1001|2002,B1,1001", "A1 B1"),
         ("year,tag|2001,A1|2001,B1|2002,A1|2002,perdida|2003,C1", "A1 B1 A1 C1"),
         ("year,turtle no.,tag|2001,1,A1|2001,2,B1|2001,3,C1|2003,1,C1|2003,2,A1|2003,3,B1", "A1 B1 C1 A1 B1 C1"),
@@ -141,6 +148,24 @@ def test_a_time_within_the_date_counts_in_every_container(rows, tmp_path):
     frame.to_excel(tmp_path / "log.xlsx", index=False)
     for source in frame, tmp_path / "log.csv", tmp_path / "log.xlsx":
         assert rows(read_tags(source), "date") == ["2001-05-12"]
+
+
+def test_a_replacement_in_the_remarks_gets_a_warning(tags):
+    lines = "year,tag,comments", "2001,AB12,", "2003,EF77,replaces AB12", "2003,GH90,beside AB12"
+    assert [warning[-6:] for warning in tags(*lines).warnings] == ["row 3."]
+
+
+@pytest.mark.parametrize(
+    ("file", "table"),
+    [
+        ("Saison,Nids|Saison 2001,nil|Saison 2002,120 ± 10", ["2001 0", "2002 120"]),
+        ("Season,Nests|Oct 2001 - Mar 2002,5|Oct 2002 - Mar 2003,6", ["2001 5", "2002 6"]),
+        ("Data,Ninho|13/05/2001,1|14/05/2001,2|15/05/2001,3|14/05/2002,4", ["2001 3", "2002 1"]),
+        ("Année,Plage,Nids|2001,Nord,1|2001,Sud,2|2001,Ensemble,3|2001,Totaux,3", ["2001 1", "2001 2"]),
+    ],
+)
+def test_spellings_of_years_counts_and_totals(counts, rows, file, table):
+    assert rows(counts(*file.split("|")), "year", "count") == table
 
 
 def test_dead_turtles_get_a_warning(tags):

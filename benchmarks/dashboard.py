@@ -6,6 +6,8 @@ The browser shares the server's cores here, which a class's laptops do not, so t
 import io
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -59,52 +61,72 @@ def reset(page: Any) -> None:
 
 
 def frames(context: Any, server: Server) -> list[Result]:
+    """Looking for blank frames reads pixels back, which slows painting, so it has a play of its own."""
     script = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    plays = []
     with open_tab(context, server) as page:
         page.select_option("#speed", "100")
-        plays = []
-        for _ in range(3):
-            plays.append(page.evaluate(f"({script})({SECONDS})"))
+        for inspected in "true", "false", "false", "false":
+            plays.append(page.evaluate(f"({script})({SECONDS}, {inspected})"))
             reset(page)
-    rate = sum(play["frames"] for play in plays) / (3 * SECONDS)
+    inspection, *timed = plays
+    rate = sum(play["frames"] for play in timed) / (len(timed) * SECONDS)
+    pause = max(play["pause"] for play in timed)
     return [
         Result("Dashboard: frames painted in Play, each of a new year", rate, "a second", at_least=20),
-        Result("Dashboard: that rate against matplotlib's", rate * matplotlib_seconds(), "×", at_least=4),
-        Result("Dashboard: blank frames", sum(play["blank"] for play in plays), "frames", at_most=0),
-        Result("Dashboard: the longest wait for Pause", rate * max(p["pause"] for p in plays), "frames", at_most=2),
+        Result("Dashboard: that rate against matplotlib's", rate * best_of(10, matplotlib_scene()), "×", at_least=4),
+        Result("Dashboard: blank frames", inspection["blank"], "frames", at_most=0),
+        Result("Dashboard: the longest wait for Pause", rate * pause, "frames", at_most=2),
     ]
 
 
-def matplotlib_seconds() -> float:
-    """One frame of the same map, dots and chart as a PNG, on a reused figure. Sending it is not counted."""
+def matplotlib_scene() -> Callable[[], None]:
+    """A frame through matplotlib: one year, then the map, beaches and chart as a PNG of the page's size.
+
+    It favours matplotlib: the figure is reused as it is, and sending and painting the PNG are not counted.
+    """
     tab = Tab(Offer.gather())
+    step = partial(tab.answer, {"command": "advance", "options": {"years": 1}})
     tab.answer({"command": "open", "options": {"address": LINK[1:]}})
-    while tab.session.run.year < 150:  # halfway through the timed play
-        scene = tab.answer({"command": "advance", "options": {"years": 1}})
-    figure = Figure(figsize=(7.8, 6.4), dpi=100)
-    sea, chart = figure.subplots(2)
-    patches = scene["map"]["patches"]
-    for ring in [*scene["map"]["land"], *(ring for patch in patches for ring in patch["rings"])]:
-        sea.fill(*np.transpose(ring), alpha=0.4)
-    for patch in patches:
-        sea.text(*patch["anchor"], patch["title"])
-    dots = scene["frame"]["dots"]
-    groups = [
-        np.resize(patches[group["patch"]]["spots"], (group.get("cohort_dots", 0) + len(group["turtles"]), 2))
-        for group in dots["groups"] + dots["nesters"]
-    ]
-    points = np.concatenate(groups)
-    scatter = sea.scatter(*points.T, s=4, c=np.arange(len(groups)).repeat([len(group) for group in groups]))
+    scene = [step() for _ in range(150)][-1]  # halfway through a timed play
+    figure = Figure(figsize=(10.6, 6.4), dpi=100)
+    panels = figure.subplot_mosaic("MMMB;CCC.")
+    plot_map(panels["M"], scene["map"], scene["frame"]["dots"])
+    rookery, beaches, chart = scene["frame"]["rookery"], panels["B"], panels["C"]
+    for row, beach in enumerate(rookery["beaches"]):
+        places = np.arange(beach["females"] // rookery["females_to_a_dot"])
+        beaches.scatter(places // 4, row + places % 4 / 8, s=8)
+        beaches.text(0, row + 0.6, f"{beach['name']}: met {beach['met']} of {beach['females']}")
+    beaches.set_axis_off()
     for line in scene["setup"]["charts"][0]["lines"]:
         chart.plot(np.array(scene["rows"]["columns"][line["column"]], dtype=float), label=line["label"])
+    for impact in scene["setup"]["impacts"]:
+        chart.axvspan(impact["first"], impact["last"], alpha=0.1, label="Impact years")
     chart.set(xlabel="Year", ylabel="Adult females")
     chart.legend(loc="upper right")
 
-    def draw() -> None:
-        scatter.set_offsets(points)
+    def frame() -> None:
+        step()
         figure.savefig(io.BytesIO(), format="png")
 
-    return best_of(10, draw)
+    return frame
+
+
+def plot_map(sea: Any, map: dict[str, Any], dots: dict[str, Any]) -> None:
+    patches = map["patches"]
+    for ring in [*map["land"], *(ring for patch in patches for ring in patch["rings"])]:
+        sea.fill(*np.transpose(ring), alpha=0.4)
+    for patch in patches:
+        sea.text(*patch["anchor"], patch["title"])
+    for stage, entry in enumerate(dots["key"]):
+        groups = [group for group in dots["groups"] if group["stage"] == stage] or dots["nesters"]
+        points = [
+            np.resize(patches[group["patch"]]["spots"], (group.get("cohort_dots", 0) + len(group["turtles"]), 2))
+            for group in groups
+        ]
+        sea.scatter(*np.concatenate(points).T, s=4, color=entry["colour"], label=f"{entry['label']} {entry['turtles']}")
+    sea.legend(loc="lower left", title="Turtles to a dot")
+    sea.set_axis_off()
 
 
 def memory(context: Any, server: Server) -> Result:

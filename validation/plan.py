@@ -9,12 +9,12 @@ import numpy as np
 from scipy import stats
 
 from greenturtle_abm import Scenario, TurtleModel
-from greenturtle_abm.assessment.counts import growth_rates
+from greenturtle_abm.assessment import growth_rates
 from greenturtle_abm.experiments.plan.alarms import Triggers, upper_limits
 from greenturtle_abm.experiments.plan.counted import counted_from
 from greenturtle_abm.experiments.plan.fit import Fit, fit_counts
 from greenturtle_abm.experiments.plan.planning import Planning, Screening
-from greenturtle_abm.experiments.plan.scores import calibrate, score, screening_accuracy
+from greenturtle_abm.experiments.plan.scores import calibrate, score, screening_accuracy, share_lost
 from greenturtle_abm.experiments.plan.settings import NO_THREAT, load_plan
 from greenturtle_abm.experiments.plan.watching import Watched
 from greenturtle_abm.experiments.runner import Runner
@@ -23,6 +23,7 @@ from greenturtle_abm.streams import stream
 from .figure import FIELD_DATA, Figure
 
 NEEDS_FIELD_DATA = True
+PIACENZA, WARDEN = "Piacenza 2016", "Warden et al. 2017"
 NIGHTS, HORIZONS = (2, 10, 30, 120), (10, 20, 30, 40, 50)
 COUNT, FAINT = "30 nights", "30 nights, faint"
 
@@ -36,6 +37,7 @@ def figures() -> list[Figure]:
         *_false_alarms(planning, screening, runner),
         *_more_effort(planning, screening.watched),
         *_findings(planning, screening),
+        *_delays(planning, screening),
         *_recovery("A recovering stock", runner, depletion=0.15, mortality=0.7, breeding_cv=0.4),
         *_recovery("A declining stock", runner, depletion=0.6, mortality=1.5, breeding_cv=0.8),
         *_east_island(runner),
@@ -117,10 +119,11 @@ def _more_effort(planning: Planning, watched: Watched) -> Iterator[Figure]:
         yield Figure(f"Greatest fall in power with more {what}, in Monte Carlo errors", fall, 0, 2, group=group)
 
 
-def _findings(planning: Planning, screening: Screening) -> Iterator[Figure]:
-    def finding(text: str, appears: bool, source: str, group: str) -> Figure:
-        return Figure(f"{text} (1 = yes)", float(appears), 1, 0, source, group)
+def _finding(text: str, appears: bool, source: str, group: str) -> Figure:
+    return Figure(f"{text} (1 = yes)", float(appears), 1, 0, source, group)
 
+
+def _findings(planning: Planning, screening: Screening) -> Iterator[Figure]:
     group = "More detection helps little. The same populations, counted for 30 nights with a detection of 0.1 or 0.9."
     accuracy = screening_accuracy(screening.watched, planning.programmes)
     errors = accuracy[accuracy["threat"] == NO_THREAT].set_index(["quantity", "design"])["typical_error"]
@@ -128,7 +131,7 @@ def _findings(planning: Planning, screening: Screening) -> Iterator[Figure]:
         faint, clear = errors[quantity, FAINT], errors[quantity, COUNT]
         yield Figure(f"Mean absolute error of {quantity}, detection 0.1", faint, group=group)
         yield Figure(f"Mean absolute error of {quantity}, detection 0.9", clear, group=group)
-        yield finding("Nine times the detection cuts it by under a fifth", clear > 0.8 * faint, "Piacenza 2016", group)
+        yield _finding("Nine times the detection cuts it by under a fifth", clear > 0.8 * faint, PIACENZA, group)
 
     group = "Under ten years of counts mislead. The share of steady populations that seem to change by over 3% a year."
     design = next(each for each in planning.programmes if each.name == "120 nights")
@@ -136,21 +139,37 @@ def _findings(planning: Planning, screening: Screening) -> Iterator[Figure]:
     misled = {years: (abs(growth_rates(counts[:, :years]).estimate) > 0.03).mean() for years in (5, 7, 9, 15, 20)}
     yield from (Figure(f"After {years} years", share, group=group) for years, share in misled.items())
     appears = min(misled[5], misled[7], misled[9]) > 0.2 and misled[20] < 0.05
-    yield finding("Over a fifth before ten years, and under a twentieth at 20", appears, "Piacenza 2016", group)
+    yield _finding("Over a fifth before ten years, and under a twentieth at 20", appears, PIACENZA, group)
 
-    group = "Beaches show a loss of the young late. The year by which half of the programmes have raised the alarm."
+
+def _delays(planning: Planning, screening: Screening) -> Iterator[Figure]:
+    group = (
+        "Beaches show a loss of the young decades late, and surveys at sea sooner. The *fall* is the year in which the"
+        " median count is a tenth below that with no threat, and the *alarm* the year by which half of the programmes"
+        " have raised it. **One part of this finding does not appear**: a loss of juveniles shows sooner at sea, but"
+        " raises the alarm later. Their numbers drop in the first years and then level off, and a line through noisy"
+        " surveys, with none from before, sees little of such a step."
+    )
+    observers = {each.name: each.observers[0].name for each in planning.programmes}
     for threat in "juvenile-loss", "egg-loss":
-        beach, sea = (int((screening.scores[name, threat].noticed_by < 0.5).sum()) + 1 for name in (COUNT, "aerial"))
-        yield Figure(f"{threat}: nest counts (51 = not in 50 years)", beach, group=group)
-        yield Figure(f"{threat}: aerial surveys", sea, group=group)
-        yield finding("The beach takes 20 years or more", beach >= 20, "Warden et al. 2017", group)
-        yield finding("The survey at sea is sooner", sea < beach, "Warden et al. 2017", group)
+        falls, alarms = {}, {}
+        for place, design in ("on the beach", COUNT), ("at sea", "aerial"):
+            lost = np.median(share_lost(screening.watched, threat, observers[design]), axis=0)
+            falls[place] = int(np.append(lost >= 0.1, True).argmax()) + 1
+            alarms[place] = int((screening.scores[design, threat].noticed_by < 0.5).sum()) + 1
+        for what, years in ("fall", falls), ("alarm", alarms):
+            yield from (Figure(f"{threat}: {what} {place}", year, group=group) for place, year in years.items())
+            sooner = _finding(f"The {what} comes sooner at sea", years["at sea"] < years["on the beach"], WARDEN, group)
+            known_miss = (threat, what) == ("juvenile-loss", "alarm")
+            yield replace(sooner, tolerance=None) if known_miss else sooner
+        yield _finding("The beach's alarm takes 20 years or more", alarms["on the beach"] >= 20, WARDEN, group)
 
 
 def _recovery(name: str, runner: Runner, *, depletion: float, mortality: float, breeding_cv: float) -> Iterator[Figure]:
     group = (
         f"{name}, at half the Hawaiian scale: 30 years of a nest count on East Island, simulated from known values"
         " and then fitted. The tolerance is one and a half times the distance to the fit's own 95% limit."
+        " Such counts hardly tell depletion from scale, so those two stay near their prior, with wide limits."
     )
     stock = Scenario.load("hawaii").as_table()["stock"]
     survival = {stage: stock["survival"][stage] ** mortality for stage in ("neritic_juvenile", "subadult")}

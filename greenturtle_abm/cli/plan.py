@@ -54,7 +54,7 @@ def plan(
     """Compare monitoring designs: would they notice a decline, how soon, and at what cost?
 
     SCENARIO is a name from the catalogue or a TOML file; by default hawaii. Results go to a folder under results/
-    unless you give --out. It takes a minute or two. If it is interrupted, give the same command again.
+    unless you give --out. It takes a few minutes. If it is interrupted, give the same command again.
     """
     from .. import results
     from ..experiments.identity import identify
@@ -148,4 +148,4 @@ def _print(advice: "Advice", notes: list[str], folder: Path, as_json: bool) -> N
     print_table(advice.overview())
     click.echo("\n".join([*answer(advice), "", *(f"- {remark}" for remark in remarks(advice))]).rstrip())
     print_warnings(warnings)
-    click.echo(f"The report is {report}, with its tables beside it.")
+    click.echo(f"The tables are in {folder}, and the report is {report}")

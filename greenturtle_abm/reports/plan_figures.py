@@ -12,9 +12,9 @@ from ..experiments.plan.advice import Advice
 from ..experiments.plan.designs import Programme
 from ..experiments.plan.fit import Fit
 from ..experiments.plan.settings import NO_THREAT
+from .axes import log_axis, year_axis
 from .figures import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, panels, plain
 from .numbers import readable
-from .trend import log_axis, year_axis
 
 STYLES = {"Counting": (BLUE, "o"), "Tagging": (ORANGE, "s"), "At sea": (GREEN, "^"), "Beach and sea": (PURPLE, "D")}
 LINES = ("-", "--", "-.", ":")

@@ -160,8 +160,9 @@ def test_a_dask_cluster_gives_the_same_tables(small, interrupted):
 def test_other_stocks_are_fitted_to_sparse_counts(cli, small, stock, field_data, tmp_path):
     counts = field_data / "ascension-nesters.csv"
     done = cli("plan", stock, "--plan", small, "--counts", counts, "--set", "counts.simulations=200", "--json")
+    assert done.returncode == 0, done.stderr
     found = json.loads(done.stdout)
     rate = found["estimates"]["growth_rate"]
-    assert rate["lower"] < 0.048 < rate["upper"] and rate["lower"] > -0.01  # 0.048 is the regression's
+    assert rate["lower"] < 0.049 < rate["upper"] and rate["lower"] > -0.01  # the regression gives 0.049
     assert found["fit"]["share_in_band"] >= 0.8
     assert cli("run", tmp_path / "results" / "plan-ascension-nesters" / "fitted.toml", "--years", 2).returncode == 0

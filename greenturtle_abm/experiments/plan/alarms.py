@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from ...assessment.counts import growth_rates
+from ...assessment import growth_rates
 
 FEWEST_COUNTS = 4
 # Early looks can see little, so they are given less of the chance of a false alarm. With 0 all looks would be

@@ -8,7 +8,7 @@ import numpy as np
 from ...assessment import estimate_trend
 from ...assessment.counts.series import Totals
 from ...assessment.counts.verdict import about_fit
-from ...assessment.counts.wording import listed
+from ...assessment.wording import listed
 from ...errors import InputError
 from ...scenario.maps import check_names
 from ...scenario.stock import Stock

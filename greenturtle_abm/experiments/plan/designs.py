@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ...assessment.counts.wording import listed
+from ...assessment.wording import listed
 from ...errors import InputError
 from ...population.season import NIGHTS, Calendar
 from ...scenario.observers import BeachWorkSettings, ObserverSettings

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...assessment import estimate_trend
-from ...assessment.counts import growth_rates
+from ...assessment import estimate_trend, growth_rates
 from ...assessment.estimate import Estimate
 from ..experiment import Model
 from ..simulate import Run

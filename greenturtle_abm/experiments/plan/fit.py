@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...assessment.counts import growth_rates
+from ...assessment import growth_rates
 from ...assessment.estimate import Estimate
 from ...scenario import Scenario
 from ...streams import stream

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...assessment.counts import growth_rates
+from ...assessment import growth_rates
 from ...streams import stream
 from .alarms import Triggers, first_year, upper_limits
 from .designs import Programme

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from ...assessment.counts.wording import number, with_limits
+from ...assessment.wording import number, with_limits
 from .advice import Advice
 from .designs import Programme
 from .settings import NO_THREAT, Threat
@@ -132,8 +132,11 @@ def _about_course(advice: Advice) -> str | None:
         f"Even with no threat this population changes by {rate:+.1%} a year ({least:+.1%} to {most:+.1%} in 95% of"
         " runs), so an alarm means that it is doing worse than that."
     )
+    threatened = advice.tables["threats"].set_index("threat").loc[advice.plan.aim, "growth_rate"]
+    if threatened > 0:
+        remark += f" Under {advice.plan.aim} it would not decline, but grow by {math.expm1(threatened):.1%} a year."
     if most - least >= 2 * STEADY:
-        remark += " Not knowing that course costs power which no effort on the beach wins back"
+        remark += " Not knowing its course costs power which no effort on the beach wins back"
         remark += "." if advice.fit else "; your own counts, with --counts, may narrow it."
     return remark
 

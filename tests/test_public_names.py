@@ -45,7 +45,7 @@ def test_the_manual_lists_every_public_name():
 
 
 def test_help_needs_none_of_the_heavy_libraries():
-    probe = "import sys; from greenturtle_abm.cli import main; main(['--help']); print(sorted({'mesa', 'numpy'} & set(sys.modules)))"
+    probe = "import sys, greenturtle_abm.cli as cli; cli.main(['-h']); print([*{'mesa', 'numpy'} & {*sys.modules}])"
     assert subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True).stdout.endswith("[]\n")
 
 

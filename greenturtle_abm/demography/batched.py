@@ -17,7 +17,7 @@ from .breeding import breeding_rate
 from .life_table import IMMATURE, MATURE
 from .projection import Projection
 from .steps import NESTING, daughters_of_a_nester, ready_by_status
-from .weather import Weather, stock_for_run
+from .weather import Weather, starting_stock_for_run, stock_for_run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +96,7 @@ class _Run:
         self.seed = seed
         self.start = self.projection = Projection(stock_for_run(scenario.stock, seed))
         if scenario.starting_stock is not scenario.stock:
-            self.start = Projection(stock_for_run(scenario.starting_stock, seed))
+            self.start = Projection(starting_stock_for_run(scenario, self.projection.stock, seed))
         table = self.table = self.projection.life_table
         self.ages, self.patches = table.last_age + 1, len(table.patch_names)
         maturation = table.maturation(scenario.stock.maturity.shift)

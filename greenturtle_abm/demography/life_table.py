@@ -22,6 +22,9 @@ class LifeTable:
         self._maturation: dict[float, np.ndarray] = {}
         self.last_age = stock.max_age or self._age_when_nothing_changes()
         self.stages = self._stages()
+        adult_stages = self.stages[:, MATURE]
+        self._adults_share_a_stage = bool((adult_stages == adult_stages[0, 0]).all())
+        self._patch_matters_until = (adult_stages != adult_stages[:, :1]).any(axis=1).nonzero()[0].max(initial=-1)
         self.movement = self._movement()
         self.moves = np.ascontiguousarray(self.movement.diagonal(axis1=2, axis2=3) < 1)
         self.movement_thresholds = np.ascontiguousarray(np.moveaxis(self.movement.cumsum(axis=3), 3, 0)[:-1])
@@ -33,6 +36,14 @@ class LifeTable:
 
     def stage_index(self, age: Any, mature: Any, patch_index: Any) -> Any:
         return self.stages.take(self.index(age, mature, patch_index))
+
+    def adult_stage_index(self, age: np.ndarray, patch_index: np.ndarray) -> Any:
+        """The same for mature turtles, who are most of the individuals and seldom need the whole look-up."""
+        if self._adults_share_a_stage:
+            return int(self.stages[0, MATURE, 0])
+        if age.min(initial=OLDEST) > self._patch_matters_until:
+            return self.stages[:, MATURE, 0].take(age, mode="clip")
+        return self.stage_index(age, MATURE, patch_index)
 
     def maturation(self, shift: float) -> np.ndarray:
         """By age reached and patch, the chance that a turtle not yet mature matures. The last age's is 1."""

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..errors import InputError
+from ..scenario import Scenario
 from ..scenario.distributions import Beta, Distribution, Rate, mean_of, values_of
 from ..scenario.stages import age_spans
 from ..scenario.stock import GREATEST, Stock
@@ -41,6 +42,14 @@ def stock_for_run(stock: Stock, seed: int) -> Stock:
         if within_growth_limits(drawn, mean_rates(drawn)).all():
             return drawn
     raise _impossible_limits(stock)
+
+
+def starting_stock_for_run(scenario: Scenario, stock: Stock, seed: int) -> Stock:
+    """The stock whose stable structure a run starts from. `stock` is the run's own."""
+    if scenario.starting_stock is scenario.stock:
+        return stock
+    # `growth_limits` may have drawn other stage lengths for it, and the run's own must hold.
+    return stock_for_run(scenario.starting_stock, seed).model_copy(update={"stages": stock.stages})
 
 
 def _differs_by_run(rate: Rate) -> bool:

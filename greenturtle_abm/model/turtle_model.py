@@ -10,7 +10,7 @@ from ..agents.subclasses import check_turtle_class
 from ..agents.turtle import Turtle
 from ..demography.conditions import Conditions, rates_of_year
 from ..demography.life_table import MATURE, LifeTable
-from ..demography.weather import Weather, mean_rates, stock_for_run
+from ..demography.weather import Weather, mean_rates, starting_stock_for_run, stock_for_run
 from ..errors import InputError
 from ..habitat import Habitat
 from ..impacts import IMPACTS, Impact
@@ -141,15 +141,11 @@ class TurtleModel(ArrayBackedModel):
     def _build_world(self, turtle: type[Turtle]) -> None:
         setup = self.setup
         self.stock = stock_for_run(setup.stock, self.run_seed)
-        same_start = setup.starting_stock is setup.stock
-        starting_stock = self.stock
-        if not same_start:  # `growth_limits` may have drawn other stage lengths for it, and the run's own must hold
-            own_stages = {"stages": self.stock.stages}
-            starting_stock = stock_for_run(setup.starting_stock, self.run_seed).model_copy(update=own_stages)
-        self.projection = projection_of(starting_stock)
+        self.projection = projection_of(starting_stock_for_run(setup, self.stock, self.run_seed))
         """The projection matrix whose stable structure the run starts from."""
         self.life_table = LifeTable(self.stock)
         self._weather = Weather(self.stock, self.run_seed)
+        same_start = setup.starting_stock is setup.stock
         self._mean_rates = self.projection.rates if same_start else self.projection.rates | mean_rates(self.stock)
         self.conditions = Conditions(self.life_table, dict(self._mean_rates), self._mean_rates)
 

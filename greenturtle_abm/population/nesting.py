@@ -23,8 +23,10 @@ def breed(population: Population) -> None:
     if not adults.mature.all():
         adults = adults[adults.mature]
     if breeding.rate_of == "all females":
-        ready = conditions.readiness.take(adults.years_since_nesting[adults.female], mode="clip")
-        conditions.breeding_rate *= len(ready) / ready.sum() if ready.any() else 1
+        females, since = np.count_nonzero(adults.female), adults.years_since_nesting
+        waits = enumerate(conditions.readiness[1:-1], start=1)  # only females have nested
+        resting = sum(np.count_nonzero(since == years) * (1 - ready) for years, ready in waits)
+        conditions.breeding_rate *= females / (females - resting) if females > resting else 1
 
     rng = population.streams["breeding"]
     breeders = adults[rng.random(len(adults)) < population.ask(adults, "breeding_probability")]

@@ -45,8 +45,6 @@ class Population:
         self.ledger = Ledger(self.patches)
         self.kilograms = np.array([stage.kilograms or np.nan for stage in self.stock.stages.values()])
         self.beach_die = Die(np.array([beach.share for beach in self.stock.map.beaches.values()]))
-        adult_stages = np.unique(life_table.stages[:, MATURE])
-        self._adult_stage = int(adult_stages[0]) if len(adult_stages) == 1 else None
         self.patches_that_adults_leave = life_table.moves[:, MATURE].any(axis=0)
         self._nesters: tuple[int, Any] | None = None
         self._asking: str | None = None
@@ -105,11 +103,11 @@ class Population:
 
     def update_stages(self) -> None:
         self.stages_are_stale = False
-        turtles = self.individuals.everyone
-        if self._adult_stage is not None and turtles.mature.all():
-            turtles.stage_index = self._adult_stage
+        turtles, table = self.individuals.everyone, self.life_table
+        if not turtles.mature.all():
+            turtles.stage_index = table.stage_index(turtles.age, turtles.mature, turtles.patch_index)
         else:
-            turtles.stage_index = self.life_table.stage_index(turtles.age, turtles.mature, turtles.patch_index)
+            turtles.stage_index = table.adult_stage_index(turtles.age, turtles.patch_index)
 
     def kill(self, cause: str, rows: np.ndarray, cohort_rows: np.ndarray = NOBODY, counts: Any = NOBODY) -> None:
         """Kill these individuals, whose rows are in rising order, and `counts` from these cohorts."""

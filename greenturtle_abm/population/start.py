@@ -123,6 +123,8 @@ def _nesting_histories(projection: Projection, years_mature: np.ndarray, rng: np
     if breeding.rate_of == "all females":
         resting = projection.breeding_share * np.cumprod(1 - ready[1:]).sum()
         rate = projection.breeding_share / max(1 - resting, 1e-9)
+    else:
+        rate *= projection.mates
     since, nestings = np.full(len(years_mature), NEVER), np.zeros(len(years_mature), dtype=np.int64)
     for years_ago in range(years_mature.max(initial=0), -1, -1):
         adults = (years_mature >= years_ago).nonzero()[0]

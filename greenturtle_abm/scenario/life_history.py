@@ -86,6 +86,12 @@ class Movement(Settings):
     origins: Mapping[str, Mapping[str, Share]] = Field(alias="from")
     """For each patch left, the shares that go to each patch. Turtles elsewhere stay."""
 
+    @model_validator(mode="after")
+    def _can_apply(self) -> Self:
+        if self.ages == (0, 0):
+            raise ValueError("turtles first move on reaching age 1; for where hatchlings go, set `nursery`")
+        return self
+
 
 class PoorYears(Settings):
     """Occasional years of little breeding."""

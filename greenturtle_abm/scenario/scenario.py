@@ -11,6 +11,7 @@ from pydantic import Field, field_validator
 from ..errors import InputError
 from ..settings import Settings, entries, flatten, locate, read_settings, validate, with_values
 from .impacts import ImpactSettings
+from .maps import Map
 from .observers import ObserverSettings
 from .stock import Stock
 
@@ -153,7 +154,10 @@ def _stock_table(stock: Any, source: object, beside: Path | None) -> dict[str, A
     """The stock's table, with its map's in it."""
     table, beside = _table_of(stock, "stock", "stocks", source, beside)
     if "map" in table:
-        table["map"], beside = _table_of(table["map"], "map", "maps", source, beside)
+        named = table["map"]
+        table["map"], beside = _table_of(named, "map", "maps", source, beside)
+        if isinstance(named, str):  # so that a fault in it is laid at its own file
+            validate(Map, table["map"], named)
         coastline = table["map"].get("coastline")
         if beside and isinstance(coastline, str) and (beside / coastline).is_file():
             table["map"]["coastline"] = str((beside / coastline).resolve())

@@ -53,6 +53,14 @@ def test_the_adults_of_year_0_have_the_past_that_later_ones_do(simulate):
     assert (first.home_beach >= 0).all() and (first.age >= first.age_at_maturity).all()
 
 
+def test_year_0_allows_for_a_shortage_of_mates(simulate):
+    few_males = {"breeding.rate_of": "ready females", "breeding.male_rate": 0.04, "breeding.enso": False}
+    stock = Scenario.load("southern-gbr").with_values(few_males)
+    model = simulate(0, scenario=Scenario.from_table({"stock": stock.stock.as_table()}))
+    assert model.projection.mates < 0.5
+    assert model.census["breeding_rate"] == pytest.approx(model.projection.breeding_share, rel=0.15)
+
+
 def test_a_changed_rate_shows_as_a_change_and_not_at_the_start(simulate):
     plain, changed = simulate(20).years, simulate(20, {"survival.adult": 0.85}).years
     pd.testing.assert_series_equal(plain.iloc[0], changed.iloc[0])

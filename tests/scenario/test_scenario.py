@@ -160,6 +160,7 @@ def test_a_mistake_gets_one_message_that_names_the_file_and_the_cause(load, old,
             "`map.patches.oahu.polygon`: the polygon is invalid",
         ),
         ("map.patches.oahu.within", "kauai", "unknown neritic region `kauai`"),
+        ("movement.settling.ages", [0, 0], "turtles first move on reaching age 1"),
         ("nursery", "rookery", "unknown home patch `rookery`"),
         ("growth_limits", [0.9, 1.1], "`growth_limits` needs stages that go by age alone"),
         ("season.first_clutch", "25-05", "expected a month and day"),
@@ -169,6 +170,13 @@ def test_a_faulty_stock_gets_a_message_that_names_the_entry(key, value, message)
     with pytest.raises(InputError) as error:
         Scenario.load("hawaii").with_values({key: value})
     assert message in str(error.value)
+
+
+def test_a_fault_in_a_map_file_names_that_file(load, tmp_path):
+    chart = entries("maps")["hawaiian-islands"].read_text(encoding="utf-8")
+    (tmp_path / "chart.toml").write_text(chart.replace('"rookery"', '"rokery"'), encoding="utf-8")
+    with pytest.raises(InputError, match=r"^chart\.toml: `patches\.rookery\.kind`"):
+        load(entries("stocks")["hawaii"].read_text(encoding="utf-8").replace("hawaiian-islands", "chart.toml"))
 
 
 def test_list_names_every_entry_and_show_prints_one_to_edit(cli, load):

@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from .assessing import Month
+
 Command = Callable[..., Any]
 
 
@@ -38,7 +40,7 @@ _TAGS: dict[str, dict[str, Any]] = {
     "--length-column": _column("carapace lengths"),
     "--group-column": {"metavar": "NAME", "help": "The column that defines groups; by default, sex."},
     "--season-start": {
-        "type": click.IntRange(1, 12),
+        "type": Month(),
         "metavar": "MONTH",
         "help": "The month in which a season begins; by default, after the quiet time of year.",
     },

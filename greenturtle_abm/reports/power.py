@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 from ..assessment.tags.models import KINDS
 from ..experiments.experiment import Outcome
 from ..experiments.power import FACTORS, Power
+from .assessing import MOST_ROWS
 from .document import Report
 from .figures import COLOURS, GREY, panels
-from .recapture import MOST_ROWS
 from .series import Z95
 
 USUAL_AIM = 0.8

@@ -33,8 +33,13 @@ def number(value: float, decimals: int | None = None) -> str:
 
 
 def with_limits(value: Estimate, decimals: int | None = None) -> str:
+    """With one more decimal where the limits would otherwise look the same."""
+    if not value.lower < value.upper:
+        return number(value.estimate, decimals)
+    if number(value.lower, decimals) == number(value.upper, decimals):
+        decimals = len(number(value.lower, decimals).partition(".")[2]) + 1
     estimate, lower, upper = (number(each, decimals) for each in (value.estimate, value.lower, value.upper))
-    return f"{estimate} (95% limits {lower} to {upper})" if value.lower < value.upper else estimate
+    return f"{estimate} (95% limits {lower} to {upper})"
 
 
 def chance(value: float) -> str:

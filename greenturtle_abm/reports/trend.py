@@ -77,7 +77,9 @@ def add_counts(report: Report, trend: Trend, reading: Sequence[str]) -> None:
             f"Counts by {trend.counts.resolution} in blue, and any that were filled in, in orange.{which}",
         )
     if seasons["year"].nunique() > 1:
-        limits = ", with the 95% limits of what was filled in" if "filled" in trend.tables else ""
+        limits = (
+            ", with the 95% limits of what was filled in, which may run off the top" if "filled" in trend.tables else ""
+        )
         report.figure(_seasons_figure(seasons, largest), f"Each season's total{limits}.{which}")
     if "filling_check" in trend.tables:
         report.table(
@@ -183,6 +185,8 @@ def _seasons_figure(seasons: pd.DataFrame, beaches: Sequence[str]) -> Figure:
         if "lower" in rows:
             panel.vlines(rows["year"], rows["lower"], rows["upper"], color=ORANGE, linewidth=2.5)
         panel.plot(rows["year"], rows["count"], "o-", ms=4, linewidth=1, color=BLUE, clip_on=False)
-        panel.set(ylim=(0, None), ylabel="Total")
+        # One vague total must not flatten the rest.
+        top = min(panel.get_ylim()[1], 1.6 * np.nan_to_num(rows["count"].max())) or 1
+        panel.set(ylim=(0, top), ylabel="Total")
         year_axis(panel)
     return figure

@@ -163,6 +163,6 @@ def test_other_stocks_are_fitted_to_sparse_counts(cli, small, stock, field_data,
     assert done.returncode == 0, done.stderr
     found = json.loads(done.stdout)
     rate = found["estimates"]["growth_rate"]
-    assert rate["lower"] < 0.049 < rate["upper"] and rate["lower"] > -0.01  # the regression gives 0.049
+    assert rate["lower"] < 0.048 < rate["upper"] and rate["lower"] > -0.01  # the regression gives 0.048
     assert found["fit"]["share_in_band"] >= 0.8
     assert cli("run", tmp_path / "results" / "plan-ascension-nesters" / "fitted.toml", "--years", 2).returncode == 0

@@ -104,7 +104,7 @@ def advise(
     notes = [*warnings, *screening.warnings, *fresh.warnings]
     if fit is not None:
         estimates, tables = fit.estimates | estimates, tables | {"fit": fit.band, "posterior": fit.draws}
-        notes = [*fit.mismatches, *fit.counted.warnings, *notes]
+        notes = [*fit.mismatches, *fit.warnings, *notes]
     if plan.replicates * plan.false_alarms < 5:
         notes.append(
             f"{plan.replicates} replicates set the triggers only roughly. Use {round(10 / plan.false_alarms)} or more"

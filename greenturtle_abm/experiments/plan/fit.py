@@ -24,6 +24,7 @@ from .populations import CHECKING, FITTING, Populations
 from .settings import Plan
 
 CHECKS = 200
+GROWTH = Parameters._fields.index("growth_rate")
 LIMITS = [0.5, 0.025, 0.975]
 LEAST_IN_BAND, UNUSUAL = 0.8, 0.01
 SIZE_MARGIN = 1.75  # the prior on the size reaches this far, in logs, from what the counts plainly give
@@ -72,6 +73,7 @@ class Fit:
     typical: Scenario
     """The stock at the median of each parameter."""
     mismatches: tuple[str, ...]
+    warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
     @property
@@ -118,6 +120,7 @@ def fit_counts(plan: Plan, counted: Counted, runner: Runner, model: Model | None
         populations=Populations(fitted.scenario, history=stock.years),
         typical=stock.scenario(Parameters(*np.median(runs.parameters, axis=0).tolist())),
         mismatches=_mismatches(counted, band, observed, runs.features),
+        warnings=(*_at_a_limit(runs.parameters[:, GROWTH], *limits[GROWTH]), *counted.warnings),
         notes=_notes(stock, float(np.median([fitted.shrink(plan.seed + k) for k in range(CHECKS)]))),
     )
 
@@ -191,6 +194,17 @@ def _mismatches(counted: Counted, band: pd.DataFrame, observed: np.ndarray, simu
         f"The model cannot match the counts in {counted.name}: {'; '.join(faults)}. Treat the plan as rough, and"
         f" take the trend from `trend` (a regression gives a growth rate of {own:.3f}). Another stock, or the"
         " population's past impacts in the scenario, may fit better.",
+    )
+
+
+def _at_a_limit(rates: np.ndarray, least: float, greatest: float) -> tuple[str, ...]:
+    """Whether a tenth of the draws lie in the last twentieth of the growth rates that the stock can have."""
+    margin = (greatest - least) / 20
+    return tuple(
+        f"The fit presses against the {word} growth rate that this stock can have, {limit:.3f}, so the true one"
+        " may lie beyond its limits. Compare `trend`."
+        for word, limit in (("lowest", least), ("highest", greatest))
+        if (abs(rates - limit) < margin).mean() > 0.1
     )
 
 

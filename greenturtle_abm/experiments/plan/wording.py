@@ -190,7 +190,8 @@ def _about_rivals(advice: Advice) -> list[str]:
 
 def _about_looks(advice: Advice) -> str | None:
     row = advice.checked[leading(advice).name, NO_THREAT].row
-    if row["plain_test_yearly"] <= advice.plan.false_alarms:
+    declines_anyway = advice.tables["threats"]["growth_rate"].iloc[0] <= -STEADY
+    if declines_anyway or row["plain_test_yearly"] <= advice.plan.false_alarms:
         return None
     return (
         "Use the report's triggers. A crew that simply looked for a significant decline after each survey would"

@@ -84,5 +84,6 @@ def test_it_says_when_the_model_cannot_match_the_counts():
     plan = load_plan(values={"counts.simulations": 200})
     soaring = np.random.default_rng(0).lognormal(3 + 0.4 * np.arange(12), 0.2).round()
     counted = counted_from(pd.DataFrame({"year": YEARS, "count": soaring}), HAWAII, plan.counts)
-    (mismatch,) = fit_counts(plan, counted, Runner(workers=1)).mismatches
-    assert "cannot match" in mismatch and "grow faster" in mismatch
+    fit = fit_counts(plan, counted, Runner(workers=1))
+    assert "cannot match" in fit.mismatches[0] and "grow faster" in fit.mismatches[0]
+    assert "highest growth rate" in fit.warnings[0]

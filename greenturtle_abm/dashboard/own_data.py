@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..fielddata import Counts, Encounters, Histories, MArray, Upload, holds, read_counts, read_tags
+from ..fielddata.layouts import Unit
 from ..reports.numbers import readable
 from ..results import as_csv
 from ..settings import entries
@@ -44,19 +45,19 @@ def describe(upload: Upload, reading: Options, _progress: Progress) -> dict[str,
 
 def assess(upload: Upload, reading: Options, analysis: Options, progress: Progress) -> dict[str, str]:
     """The files of the answer, by name. The seed is the command line's default, so the two agree."""
-    records = _read(upload, reading)
+    records = _read(upload, reading, prefer="nests" if analysis.get("clutch_frequency") else "count")
     result, report = (
         _from_counts(records, analysis) if isinstance(records, Counts) else _from_tags(records, analysis, progress)
     )
     return {"report.html": report.html(), "estimates.csv": as_csv(result.summary())}
 
 
-def _read(upload: Upload, reading: Options) -> Records:
+def _read(upload: Upload, reading: Options, prefer: Unit = "count") -> Records:
     given: dict[str, Any] = {key: str(value)[:200] for key, value in reading.items() if value}
     counts = (given.get("holds") or holds(upload, sheet=given.get("sheet"))) == "counts"
     wanted = (*SHARED_OPTIONS, *(["month_column", "count_column"] if counts else ["tag_column"]))
     options = {key: value for key, value in given.items() if key in wanted}
-    return read_counts(upload, **options) if counts else read_tags(upload, **options)
+    return read_counts(upload, prefer=prefer, **options) if counts else read_tags(upload, **options)
 
 
 # The estimators are imported only in the job's process, and only those that it needs.
@@ -64,20 +65,24 @@ def _read(upload: Upload, reading: Options) -> Records:
 
 def _from_counts(counts: Counts, analysis: Options) -> tuple["Assessment", "Report"]:
     from ..assessment import estimate_trend, project_viability
+    from ..assessment.counts.fishery import load_fishery
     from ..reports.trend import trend_report
     from ..reports.viability import viability_report
 
     clutches, interval, take = (analysis.get(key) for key in ("clutch_frequency", "remigration_interval", "take"))
+    fisheries = {name: name for name in entries("fisheries")}
+    projecting = analysis.get("command") == "viability"
+    fishery = load_fishery(pick(take, fisheries, "fishery")) if take and projecting else None
+    interval = interval or (fishery and fishery.species.remigration_interval)
     trend = estimate_trend(
         counts,
         method=str(analysis.get("method", "bayes")),
         clutch_frequency=number(clutches, "Clutch frequency", 0.1, 50) if clutches else None,
         remigration_interval=number(interval, "Remigration interval", 1, 50) if interval else None,
     )
-    if analysis.get("command") != "viability":
+    if not projecting:
         return trend, trend_report(trend)
-    fisheries = {name: name for name in entries("fisheries")}
-    viability = project_viability(trend, take=pick(take, fisheries, "fishery") if take else None)
+    viability = project_viability(trend, take=fishery)
     return viability, viability_report(viability)
 
 

@@ -1,11 +1,13 @@
 """The one way to make a report: add blocks in reading order, then ask for the HTML."""
 
 import base64
+import re
 from collections.abc import Iterable
 from typing import Any, Self
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader
+from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
 from .. import __version__
@@ -13,6 +15,14 @@ from .figures import as_png
 from .numbers import readable
 
 _TEMPLATES = Environment(loader=PackageLoader(__package__ or ""), autoescape=True, trim_blocks=True)
+
+
+def _with_code(text: str) -> Markup:
+    """Escaped text, in which the `names` of a message are set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+_TEMPLATES.filters["prose"] = _with_code
 
 
 class Report:

@@ -6,21 +6,12 @@ from typing import Any
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = COLOURS = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-    "#F0E442",
-)
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442")
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS[:6]
 INK, GREY = "#1d2b36", "#8a97a1"
 
 
-def panels(
-    rows: int = 1, columns: int = 1, *, height: float = 3.2, **sharing: Any
-) -> tuple[Figure, list[Any]]:
+def panels(rows: int = 1, columns: int = 1, *, height: float = 3.2, **sharing: Any) -> tuple[Figure, list[Any]]:
     """A figure as wide as a report, and its axes row by row. `height` is in inches for each row."""
     figure = Figure(figsize=(9, height * rows), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)

@@ -24,8 +24,6 @@ class Input(Settings):
 
     key: str
     """The scenario's setting, as for `--set`."""
-    offset: float = 0
-    """What is added to the setting to give the input, as 19 years are to the delay of maturity."""
     nearby: tuple[float, float] | None = None
     """The input's values just below and above its own, in place of the experiment's `change`."""
     extremes: tuple[float, float] | None = None
@@ -59,13 +57,13 @@ class OneAtATime(Sensitivity):
     def _steps(self) -> list[_Step]:
         steps = []
         for name, given in self.inputs.items():
-            own = _value_of(self.base, given.key, f"inputs.{name}.key") + given.offset
+            own = _value_of(self.base, given.key, f"inputs.{name}.key")
             nearby = given.nearby or (own * (1 - self.change), own * (1 + self.change))
             values = zip(("lower", "higher", "least", "greatest"), (*nearby, *(given.extremes or ())), strict=False)
             for step, value in values:
                 if value == own or own == 0:
                     raise InputError(f"`inputs.{name}`: {value:g} is no relative change from {own:g}")
-                steps.append(_Step(name, step, own, value, {given.key: round(value - given.offset, 12)}))
+                steps.append(_Step(name, step, own, value, {given.key: round(value, 12)}))
         return steps
 
     def check(self) -> None:

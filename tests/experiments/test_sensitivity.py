@@ -24,12 +24,12 @@ def test_adults_respond_to_their_own_survival_and_not_yet_to_clutches(tmp_path):
     inputs = {
         "survival": {"key": "survival.adult"},
         "clutches": {"key": "reproduction.clutch_frequency", "extremes": [1, 5]},
-        "maturity": {"key": "maturity.mean_delay", "offset": 19, "nearby": [29, 31]},
+        "maturity": {"key": "maturity.mean_delay", "nearby": [10, 12]},
     }
     settings = {"kind": "one-at-a-time", "scenario": SCENARIO, "inputs": inputs, "outputs": ["adult_females"]}
     summary = run_experiment(settings, replicates=4, workers=1, out=tmp_path).summary.set_index(["input", "step"])
     assert summary.loc["survival", "to"].tolist() == pytest.approx([0.929 * 0.95, 0.929 * 1.05])
-    assert summary.loc["maturity", ["from", "to"]].to_numpy().tolist() == [[30, 29], [30, 31]]
+    assert summary.loc["maturity", ["from", "to"]].to_numpy().tolist() == [[11, 10], [11, 12]]
     assert list(np.sign(summary.loc["survival", "index"])) == [-1, 1]
     assert summary.loc["survival", "difference"].abs().min() > 5 * summary.loc["clutches", "difference"].abs().max()
     assert "adult females are survival" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -29,8 +29,6 @@ def measure(baseline: float) -> list[Result]:
     larger = seconds_a_year(Scenario.load("hawaii").with_values({"scale": 10}), 50)
     return [
         Result("A simulated year", baseline / year, "times faster than the baseline", at_least=1200),
-        Result(
-            "With one rule overridden turtle by turtle", baseline / overridden, "times faster", at_least=5
-        ),
+        Result("With one rule overridden turtle by turtle", baseline / overridden, "times faster", at_least=5),
         Result("Ten times the turtles", larger / year, "times the time", at_most=11),
     ]

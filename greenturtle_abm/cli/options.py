@@ -15,9 +15,7 @@ class WholeNumber(click.IntRange):
 # A default of None lets a scenario, an experiment or a run.json supply the value.
 seed = click.option("--seed", type=WholeNumber(0, 2**53), help="The same seed gives the same results.")
 replicates = click.option("--replicates", type=WholeNumber(1), help="How many times to repeat each run.")
-workers = click.option(
-    "--workers", type=WholeNumber(1), help="Processes to use; by default, one for each core."
-)
+workers = click.option("--workers", type=WholeNumber(1), help="Processes to use; by default, one for each core.")
 out = click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),

@@ -22,9 +22,7 @@ def print_table(table: pd.DataFrame) -> None:
     shown = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for name, dtype in table.dtypes.items():
         numeric = pd.api.types.is_numeric_dtype(dtype)
-        shown.add_column(
-            Text(str(name).replace("_", " ")), justify="right" if numeric else "left", overflow="fold"
-        )
+        shown.add_column(Text(str(name).replace("_", " ")), justify="right" if numeric else "left", overflow="fold")
     for row in table.itertuples(index=False):
         shown.add_row(*(Text(readable(cell)) for cell in row))
     console = Console()

@@ -49,7 +49,10 @@ def listen(host: str, port: int | None) -> socket.socket:
     for candidate in range(USUAL_PORT, USUAL_PORT + 20) if port is None else [port]:
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
-            return socket.create_server((host, candidate), family=family)
+            listener = socket.create_server((host, candidate), family=family)
+            # Otherwise each frame waits some 40 ms for the browser to acknowledge the message before it.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            return listener
         except (OSError, TypeError) as error:
             if getattr(error, "errno", None) != errno.EADDRINUSE:
                 cause = str(getattr(error, "strerror", error)).partition(" (while")[0]

@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -27,6 +28,8 @@ def cores() -> int:
 
 def local_pool(workers: int) -> loky.ProcessPoolExecutor:
     """Worker processes. Unlike the standard library's, loky's do not run the user's script again."""
+    # loky replaces a worker that has grown by 300 MB, libraries included. No work is lost, so it is no news.
+    warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
     pool = loky.ProcessPoolExecutor(
         workers, timeout=_IDLE_SECONDS, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )

@@ -10,6 +10,13 @@ from greenturtle_abm.cli.serve import serve
 from greenturtle_abm.dashboard import server
 
 
+def test_replies_are_sent_without_waiting_for_acknowledgements():
+    with server.listen("127.0.0.1", 0) as listener, socket.create_connection(listener.getsockname()):
+        connection, _ = listener.accept()
+        with connection:
+            assert connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+
+
 def test_a_busy_port_gets_one_clear_message(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -178,9 +178,7 @@ def test_workers_end_with_their_parent_and_finished_blocks_stay(tmp_path, ending
     (tmp_path / "script.py").write_text(SCRIPT)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "start_new_session": True}
     heed_ctrl_c = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    with subprocess.Popen(
-        [sys.executable, "script.py"], cwd=tmp_path, preexec_fn=heed_ctrl_c, **pipes
-    ) as parent:
+    with subprocess.Popen([sys.executable, "script.py"], cwd=tmp_path, preexec_fn=heed_ctrl_c, **pipes) as parent:
         parent.stdout.readline()
         children = psutil.Process(parent.pid).children(recursive=True)
         parent.kill() if ending == "kill" else os.killpg(parent.pid, signal.SIGINT)

@@ -101,8 +101,8 @@ class _Run:
         self.ages, self.patches = table.last_age + 1, len(table.patch_names)
         maturation = table.maturation(scenario.stock.maturity.shift)
         self.matures = maturation[np.minimum(np.arange(self.ages), len(maturation) - 1)]
-        at_start = self.start.stable_structure[..., NESTING:].any(axis=(1, 2)).nonzero()[0]
-        self.first_age = 0, min([*self.matures.any(axis=1).nonzero()[0], *at_start, table.last_age])
+        at_start = np.flatnonzero(self.start.stable_structure[..., NESTING:].any(axis=(1, 2)))
+        self.first_age = 0, min([*np.flatnonzero(self.matures.any(axis=1)), *at_start, table.last_age])
         """Of the young and of the adults."""
 
     def rows(self, by_age_and_patch: np.ndarray, maturity: int) -> np.ndarray:

@@ -15,10 +15,13 @@ from .figure import FIELD_DATA, Figure
 PAGE = Path(__file__).parent.parent / "docs" / "validation.md"
 
 
-def number(value: float | None) -> str:
+def number(value: float | None, tolerance: float | None = None) -> str:
+    """Four digits, or a whole number unless the tolerance is finer than that."""
     if value is None:
         return ""
-    return f"{value:,.0f}" if abs(value) >= 2000 else f"{value:.{6 if abs(value) >= 100 else 4}g}"
+    if abs(value) < 100:
+        return f"{value:.4g}"
+    return f"{value:,.{3 if tolerance and tolerance < 1 else 0}f}"
 
 
 def tables(figures: list[Figure]) -> str:
@@ -27,8 +30,8 @@ def tables(figures: list[Figure]) -> str:
         rows = [
             {
                 "Figure": figure.quantity,
-                "Ours": number(figure.ours) + ("" if figure.holds else " (**missed**)"),
-                "Expected": number(figure.expected),
+                "Ours": number(figure.ours, figure.tolerance) + ("" if figure.holds else " (**missed**)"),
+                "Expected": number(figure.expected, figure.tolerance),
                 "Tolerance": "" if figure.tolerance is None else number(float(f"{figure.tolerance:.3g}")),
                 "Source": figure.source,
             }

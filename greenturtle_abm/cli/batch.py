@@ -1,5 +1,7 @@
 """`batch`: run an experiment."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,23 +12,42 @@ from . import extending, options
 if TYPE_CHECKING:
     from ..batch import Batch
 
-assignments = click.option(
-    "--set",
-    "assignments",
-    metavar="KEY=VALUE",
-    multiple=True,
-    help="Change a setting, such as survival.adult=0.9. May be repeated.",
-)
+
+def _parsed(_context: click.Context, _option: click.Parameter, assignments: tuple[str, ...]) -> dict[str, Any]:
+    from ..settings.keys import parse_assignment
+
+    return dict(map(parse_assignment, assignments))
+
+
+def runner_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The options of every command that uses the runner. `--set` arrives as the dictionary `values`."""
+    values = click.option(
+        "--set",
+        "values",
+        metavar="KEY=VALUE",
+        multiple=True,
+        callback=_parsed,
+        help="Change a setting, such as survival.adult=0.9. May be repeated.",
+    )
+    shared = options.replicates, options.seed, values, options.workers, extending.scheduler, extending.model
+    for option in reversed(shared):
+        command = option(command)
+    return command
+
+
+@contextmanager
+def resumable(folder: Path) -> Iterator[None]:
+    """On Ctrl-C, say that nothing is lost."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        click.echo(f"The finished runs are kept in {folder}. The same command goes on from them.", err=True)
+        raise
 
 
 @click.command("batch")
 @click.argument("experiment")
-@options.replicates
-@options.seed
-@assignments
-@options.workers
-@extending.scheduler
-@extending.model
+@runner_options
 @extending.measures
 @options.out
 @options.overwrite
@@ -34,7 +55,7 @@ def batch(
     experiment: str,
     replicates: int | None,
     seed: int | None,
-    assignments: tuple[str, ...],
+    values: dict[str, Any],
     model: Any,
     measures: list[Any],
     **where: Any,
@@ -45,9 +66,7 @@ def batch(
     folder under results/ unless you give --out. If it is interrupted, give the same command again.
     """
     from ..batch import Batch
-    from ..settings.keys import parse_assignment
 
-    values = dict(map(parse_assignment, assignments))
     prepared = Batch.prepare(
         experiment, replicates=replicates, seed=seed, values=values, model=model, measures=measures
     )
@@ -71,13 +90,9 @@ def carry_out(
     path = Path(source).resolve()
     name = (path.parent.name if path.name == "run.json" else path.stem) or "run"
     folder = out or prepared.default_folder(name)
-    try:
-        with progress_bar("Runs") as progress:
-            runner = Runner(folder=folder, workers=workers, scheduler=scheduler, progress=progress)
-            outcome = prepared.run(runner, overwrite=overwrite)
-    except KeyboardInterrupt:
-        click.echo(f"The finished runs are kept in {folder}. The same command goes on from them.", err=True)
-        raise
+    with resumable(folder), progress_bar("Runs") as progress:
+        runner = Runner(folder=folder, workers=workers, scheduler=scheduler, progress=progress)
+        outcome = prepared.run(runner, overwrite=overwrite)
     experiment = prepared.experiment
     replicates = f"{experiment.replicates:,} replicate{'s' * (experiment.replicates > 1)}"
     click.echo(f"{experiment.title or name}: {replicates}, from seed {experiment.seed}")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
-from . import assessing, extending, options
-from .batch import assignments
+from . import assessing, options
+from .batch import resumable, runner_options
 from .reading import counts as reading_options
 
 if TYPE_CHECKING:
@@ -27,12 +27,7 @@ FITTED = "fitted.toml"
 @click.option("--threat", metavar="NAME", help="The threat to choose for; by default the first, adult-loss.")
 @click.option("--years", type=options.WholeNumber(0), help="How long the programme lasts; by default 30.")
 @click.option("--counts", type=click.Path(path_type=Path), metavar="FILE", help="Fit the stock to these counts first.")
-@options.replicates
-@options.seed
-@assignments
-@options.workers
-@extending.scheduler
-@extending.model
+@runner_options
 @options.as_json
 @options.out
 @options.overwrite
@@ -42,7 +37,7 @@ def plan(
     source: str | None,
     counts: Path | None,
     reading: dict[str, Any],
-    assignments: tuple[str, ...],
+    values: dict[str, Any],
     model: Any,
     as_json: bool,
     out: Path | None,
@@ -60,9 +55,8 @@ def plan(
     from ..experiments.identity import identify
     from ..experiments.plan.planning import Planning
     from ..experiments.plan.settings import load_plan
-    from ..settings.keys import parse_assignment
 
-    values = dict(map(parse_assignment, assignments)) | {k: v for k, v in chosen.items() if v is not None}
+    values |= {k: v for k, v in chosen.items() if v is not None}
     loaded = load_plan(source, scenario=scenario, values=values)
     counted = _read(counts, reading, loaded)
     planning = Planning.prepare(loaded, model)
@@ -108,18 +102,14 @@ def _run(
     from ..experiments.runner import Runner
     from .printing import progress_bar
 
-    with closing(Runner(folder=folder, workers=workers, scheduler=scheduler)) as runner, ExitStack() as bar:
+    runner = Runner(folder=folder, workers=workers, scheduler=scheduler)
+    with closing(runner), resumable(folder), ExitStack() as bar:
 
         def begin(step: str) -> None:
             bar.close()
             runner.progress = bar.enter_context(progress_bar(step))
 
-        try:
-            return planning.run(runner, counted, begin)
-        except KeyboardInterrupt:
-            bar.close()
-            click.echo(f"The finished runs are kept in {folder}. The same command goes on from them.", err=True)
-            raise
+        return planning.run(runner, counted, begin)
 
 
 def _write(advice: "Advice", folder: Path) -> None:

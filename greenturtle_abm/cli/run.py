@@ -6,19 +6,14 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from . import extending, options
-from .batch import assignments, carry_out
+from . import options
+from .batch import carry_out, runner_options
 
 
 @click.command("run")
 @click.argument("scenario", default="hawaii")
 @click.option("--years", type=options.WholeNumber(0), help="How long to run; by default as the scenario says.")
-@options.replicates
-@options.seed
-@assignments
-@options.workers
-@extending.scheduler
-@extending.model
+@runner_options
 @options.out
 @options.overwrite
 def run(
@@ -26,7 +21,7 @@ def run(
     years: int | None,
     replicates: int | None,
     seed: int | None,
-    assignments: tuple[str, ...],
+    values: dict[str, Any],
     model: Any,
     **where: Any,
 ) -> None:
@@ -36,9 +31,8 @@ def run(
     under results/ unless you give --out. If it is interrupted, give the same command again.
     """
     from ..batch import Batch
-    from ..settings.keys import parse_assignment
 
-    values = dict(map(parse_assignment, assignments)) | ({} if years is None else {"years": years})
+    values |= {} if years is None else {"years": years}
     prepared = Batch.prepare(_settings(scenario), replicates=replicates, seed=seed, values=values, model=model)
     carry_out(prepared, scenario, **where)
 
